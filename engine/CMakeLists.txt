@@ -1,0 +1,12 @@
+find_package(Eigen3 REQUIRED NO_MODULE)
+
+add_library(epidis_core INTERFACE)
+target_link_libraries(epidis_core INTERFACE Eigen3::Eigen)
+# The engine places its own threads.
+target_compile_definitions(epidis_core INTERFACE EIGEN_DONT_PARALLELIZE)
+
+# These describe and check a job. They build without PETSc, so the client and the server can link them.
+add_subdirectory(crystal)
+add_subdirectory(materials)
+add_subdirectory(sample)
+add_subdirectory(job)

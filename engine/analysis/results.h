@@ -1,0 +1,68 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/core/algebra.h"
+
+namespace epidis {
+
+/// The mean of `count` values. The mean needs one value, and its standard error two.
+struct Statistic {
+  int count = 0;
+  std::optional<double> mean;
+  std::optional<double> standard_error;
+};
+
+struct LayerResult {
+  std::string material;
+  double thickness = 0;
+  double misfit = 0;                 ///< Mean of the xx and yy misfit strains. Negative is compressive.
+  std::optional<double> relaxation;  ///< The fraction of the misfit relieved, over the thickness. None without misfit.
+  Statistic inclination;
+  Statistic projected_inclination;
+};
+
+/// One row of the history.
+struct Frame {
+  double time = 0;
+  double thickness = 0;  ///< Height of the surface above the substrate.
+  double temperature = 0;
+  int threading_count = 0;  ///< Line ends on the top surface.
+  double threading_density = 0;
+  double surface_stress = 0;          ///< Lateral mean of (σxx + σyy) / 2 just under the surface.
+  std::optional<double> relaxation;   ///< Of the top layer.
+  std::optional<double> inclination;  ///< Mean in the top layer.
+  int node_count = 0;
+  int steps = 0;  ///< Time steps taken so far.
+};
+
+/// A final line, node by node along ξ and not wrapped into the cell. A joined line repeats its first node.
+struct LineResult {
+  Vector3 burgers;
+  std::vector<Vector3> points;
+};
+
+struct ProbeResult {
+  Vector3 point;
+  Stress stress;
+};
+
+struct StageTime {
+  std::string stage;
+  double seconds = 0;
+};
+
+/// In the engine's units.
+struct Results {
+  std::vector<LineResult> lines;
+  std::vector<ProbeResult> probes;
+  std::vector<Frame> history;       ///< Never empty. The last frame is the final state.
+  std::vector<LayerResult> layers;  ///< Bottom first, without the substrate.
+  std::vector<std::string> warnings;
+  std::vector<StageTime> stage_times;
+  double wall_time = 0;
+};
+
+}  // namespace epidis

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/sample/sample.h"
+
+namespace epidis {
+
+enum class LineEnd {
+  top,     ///< Slides on the growing surface.
+  bottom,  ///< Slides on the free bottom of a plate.
+  anchor,  ///< Fixed. The line continues from it straight down, and that part never moves.
+  joined,  ///< Both ends are one: the line is a loop, or crosses the cell to meet its own image.
+};
+
+/// A dislocation as the job places it, running from its first point to its last.
+struct PlacedLine {
+  LatticeVector burgers;
+  /// At least two, no two in a row equal. A joined line repeats its first point, moved by whole cells or not at all.
+  std::vector<Vector3> points;
+  LineEnd start = LineEnd::anchor;
+  LineEnd end = LineEnd::top;
+  bool pinned = false;
+};
+
+/// How to read the tabulated bulk diffusion coefficient.
+enum class BulkDiffusionReading { vacancy, self };
+
+struct Physics {
+  bool elastic = true;  ///< All stress from dislocations. Core forces act regardless.
+  bool glide = true;
+  bool peierls = true;
+  bool pipe_climb = true;
+  bool bulk_climb = true;
+  BulkDiffusionReading bulk_diffusion = BulkDiffusionReading::vacancy;
+};
+
+struct Numerics {
+  double refine = 1;  ///< Divides every length of the discretisation, and tightens the tolerances to match.
+};
+
+struct OutputRequest {
+  std::vector<Vector3> probes;
+  Vector3 view_direction = Vector3::UnitY();  ///< Unit normal of the plane that angles are projected on; not along z.
+  int frames = 50;                            ///< Rows of history after the first, evenly spaced in time.
+};
+
+/// A checked job: everything that the simulation needs.
+struct Problem {
+  Sample sample;
+  std::vector<PlacedLine> lines;  ///< Those placed by hand, then the random ones.
+  std::vector<Step> steps;        ///< None for a static calculation.
+  Physics physics;
+  Numerics numerics;
+  OutputRequest output;
+  std::vector<std::string> warnings;  ///< Found while checking; the results repeat them.
+};
+
+}  // namespace epidis

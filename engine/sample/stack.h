@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "engine/sample/sample.h"
+
+namespace epidis {
+
+/// The substrate or one layer, at one moment. Tensors are in cell axes.
+struct Slab {
+  const Material* material = nullptr;
+  double bottom = 0;  ///< Minus infinity for a half space.
+  double top = 0;
+  Stiffness stiffness;
+  Strain misfit = Strain::Zero();  ///< The in-plane strain that matches it to the substrate's lattice.
+  Stress stress = Stress::Zero();  ///< Without dislocations: misfit, thermal and applied.
+};
+
+/// The sample at one moment. It points into the `Sample` and the steps that it was made from.
+struct Stack {
+  double cell_size = 0;
+  double temperature = 0;
+  Matrix3 rotation = Matrix3::Identity();
+  std::vector<Slab> slabs;  ///< The substrate first. A layer that has just begun to grow has no thickness.
+
+  [[nodiscard]] double top() const { return slabs.back().top; }
+  [[nodiscard]] double bottom() const { return slabs.front().bottom; }
+  [[nodiscard]] bool is_plate() const { return std::isfinite(bottom()); }
+  /// An interface belongs to the slab above it, and a height outside the crystal to the nearest slab.
+  [[nodiscard]] std::size_t slab_index(double z) const;
+  [[nodiscard]] const Slab& slab_at(double z) const { return slabs[slab_index(z)]; }
+};
+
+/// The stack before the first step.
+[[nodiscard]] Stack starting_stack(const Sample& sample);
+
+/// The stack when `steps[index]` has run for `elapsed` seconds.
+[[nodiscard]] Stack stack_during(const Sample& sample, std::span<const Step> steps, std::size_t index, double elapsed);
+
+}  // namespace epidis
