@@ -34,6 +34,7 @@ struct Physics {
   bool peierls = true;
   bool pipe_climb = true;
   bool bulk_climb = true;
+  bool reactions = true;
   BulkDiffusionReading bulk_diffusion = BulkDiffusionReading::vacancy;
 };
 
