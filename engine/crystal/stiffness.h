@@ -29,6 +29,9 @@ struct Stiffness {
   [[nodiscard]] double shear_modulus() const;
   [[nodiscard]] double bulk_modulus() const;
   [[nodiscard]] double poisson_ratio() const;
+
+  /// Whether every strain costs energy.
+  [[nodiscard]] bool is_stable() const;
 };
 
 }  // namespace epidis

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "engine/crystal/lattice.h"
 #include "engine/crystal/slip.h"
 #include "engine/crystal/stiffness.h"
+#include "engine/materials/expansion.h"
 
 namespace epidis {
 
@@ -33,6 +36,16 @@ struct BulkDiffusion {
   double vacancy_formation_energy = 0;
 };
 
+/// One crystal's share in a material, with the constants that are mixed only when they are asked for.
+struct Constituent {
+  double fraction = 1;
+  LatticeParameter a;
+  LatticeParameter c;
+  /// By `BurgersType`. Without a value the radius is |b| and the energy μb²/4π.
+  std::array<std::optional<double>, 3> core_radius;
+  std::array<std::optional<double>, 3> core_energy;
+};
+
 /// The constants of one crystal or alloy, in the engine's units. A mechanism without constants does not act.
 struct Material {
   std::string name;
@@ -42,6 +55,7 @@ struct Material {
   std::optional<GlideLaw> glide;
   std::optional<PipeDiffusion> pipe;
   std::optional<BulkDiffusion> bulk;
+  std::vector<Constituent> constituents;
 
   [[nodiscard]] Lattice lattice(double temperature) const;
   /// The core of a line whose Burgers vector has this type and length.

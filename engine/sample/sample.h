@@ -20,6 +20,7 @@ struct Sample {
   std::optional<double> plate_thickness;   ///< With it the substrate has a free bottom; without it, no bottom.
   std::vector<Layer> layers;               ///< Bottom first.
   double temperature = 0;                  ///< At the start.
+  Stress load = Stress::Zero();            ///< Applied, in cell axes. The same in the substrate and in every layer.
 
   /// A Burgers vector in cell axes, measured in the substrate's lattice.
   [[nodiscard]] Vector3 burgers(const LatticeVector& indices, double at_temperature) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -38,5 +39,8 @@ struct Stack {
 
 /// The stack when `steps[index]` has run for `elapsed` seconds.
 [[nodiscard]] Stack stack_during(const Sample& sample, std::span<const Step> steps, std::size_t index, double elapsed);
+
+/// The stack after the last step, which is the starting stack if there is none.
+[[nodiscard]] Stack final_stack(const Sample& sample, std::span<const Step> steps);
 
 }  // namespace epidis
