@@ -1,0 +1,18 @@
+find_package(fmt REQUIRED)
+find_package(tomlplusplus REQUIRED)
+
+add_library(
+  epidis_job STATIC
+  build_problem.cpp
+  build_sample.cpp
+  check_fields.cpp
+  data_warnings.cpp
+  job_error.cpp
+  job_file.cpp
+  overrides.cpp
+  resolve.cpp
+  schema.cpp
+  text.cpp
+  toml_reader.cpp
+  toml_writer.cpp)
+target_link_libraries(epidis_job PUBLIC epidis_sample epidis_job_proto PRIVATE fmt::fmt tomlplusplus::tomlplusplus)

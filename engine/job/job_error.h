@@ -1,8 +1,11 @@
 #pragma once
 
+#include <cstddef>
 #include <stdexcept>
 #include <string>
 #include <vector>
+
+#include "engine/crystal/input_error.h"
 
 namespace epidis {
 
@@ -12,6 +15,9 @@ struct Violation {
   std::string cause;       ///< A clause without a full stop.
   std::string suggestion;  ///< A sentence without a full stop. May be empty.
 };
+
+/// A check stops collecting violations once it has this many.
+inline constexpr std::size_t max_violations = 20;
 
 /// "key: cause. Suggestion."
 [[nodiscard]] std::string to_string(const Violation& violation);
@@ -30,5 +36,18 @@ class JobError : public std::runtime_error {
  private:
   std::vector<Violation> violations_;
 };
+
+/// Calls `function`, and blames `key` for an `InputError` from it.
+template <typename Function>
+auto at_key(const std::string& key, const Function& function) {
+  try {
+    return function();
+  } catch (const InputError& error) {
+    throw JobError(key, error.what(), error.suggestion());
+  }
+}
+
+/// The key of an entry of a list, from its index in the message: ("step", 0) gives "step.1".
+[[nodiscard]] std::string item_key(const std::string& list, int index);
 
 }  // namespace epidis

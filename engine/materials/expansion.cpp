@@ -31,8 +31,8 @@ double thermal_strain(const LatticeParameter& law, double temperature) {
                       : law.plateau * (temperature - room_temperature);
   strain += law.slope * (temperature * temperature - room_temperature * room_temperature) / 2;
   if (law.decay > 0) {
-    strain += law.plateau / law.decay * std::exp(law.decay * (law.onset - room_temperature)) *
-              std::expm1(law.decay * (room_temperature - temperature));
+    strain += law.plateau * std::exp(law.decay * (law.onset - room_temperature)) *
+              std::expm1(law.decay * (room_temperature - temperature)) / law.decay;
   }
   return strain;
 }

@@ -1,0 +1,118 @@
+#include "engine/job/check_fields.h"
+
+#include <algorithm>
+
+#include "engine/job/job_error.h"
+#include "engine/job/schema.h"
+#include "engine/job/text.h"
+
+namespace epidis {
+namespace {
+
+constexpr std::size_t max_text_bytes = 200;
+
+void check_text(const std::string& text) {
+  if (text.size() > max_text_bytes) {
+    throw InputError("the text is too long", "Keep it within " + std::to_string(max_text_bytes) + " bytes");
+  }
+  if (valid_utf8_length(text) != text.size() || std::ranges::any_of(text, is_control)) {
+    throw InputError("the text holds a control character or is not UTF-8", "Use one line of plain text");
+  }
+}
+
+void check_enumerator(const Field& field, int number) {
+  if (field.enum_type()->FindValueByNumber(number) != nullptr) return;
+  throw InputError("this version does not support choice " + std::to_string(number), "Leave it out for the default");
+}
+
+class Checker {
+ public:
+  void check_message(const Message& message, const std::string& key) {
+    if (!message.GetReflection()->GetUnknownFields(message).empty()) {
+      add({key, "the job has a field that this version does not know", "Use a client and server of one version"});
+    }
+    const auto& type = *message.GetDescriptor();
+    for (int i = 0; i < type.field_count(); ++i) {
+      const std::string field_key = child_key(key, key_of(*type.field(i)));
+      try {
+        check_field(message, *type.field(i), field_key);
+      } catch (const InputError& error) {
+        add({field_key, error.what(), error.suggestion()});
+      }
+    }
+  }
+
+  [[nodiscard]] const std::vector<Violation>& violations() const { return violations_; }
+
+ private:
+  void add(Violation violation) {
+    if (violations_.size() < max_violations) violations_.push_back(std::move(violation));
+  }
+
+  void check_field(const Message& message, const Field& field, const std::string& key) {
+    const auto& reflection = *message.GetReflection();
+    const bool present =
+        field.is_repeated() ? reflection.FieldSize(message, &field) > 0 : reflection.HasField(message, &field);
+    if (!present) {
+      if (rule_of(field).required()) throw InputError("it is missing", example_of(field));
+    } else if (field.is_repeated()) {
+      check_list(message, field, key);
+    } else {
+      check_value(message, field, key);
+    }
+  }
+
+  void check_list(const Message& message, const Field& field, const std::string& key) {
+    const auto& reflection = *message.GetReflection();
+    const int size = reflection.FieldSize(message, &field);
+    check_count(field, size);
+    if (field.is_map()) {
+      for (const auto& [name, entry] : entries_of(message, field)) {
+        check_text(name);
+        check_message(*entry, child_key(key, name));
+      }
+      return;
+    }
+    for (int i = 0; i < size && violations_.size() < max_violations; ++i) {
+      if (field.cpp_type() == Field::CPPTYPE_MESSAGE) {
+        check_message(reflection.GetRepeatedMessage(message, &field, i), item_key(key, i));
+      } else {
+        check_range(field, reflection.GetRepeatedDouble(message, &field, i));
+      }
+    }
+  }
+
+  void check_value(const Message& message, const Field& field, const std::string& key) {
+    const auto& reflection = *message.GetReflection();
+    switch (field.cpp_type()) {
+      case Field::CPPTYPE_MESSAGE:
+        return check_message(reflection.GetMessage(message, &field), key);
+      case Field::CPPTYPE_DOUBLE:
+        return check_range(field, reflection.GetDouble(message, &field));
+      case Field::CPPTYPE_INT32:
+        return check_range(field, reflection.GetInt32(message, &field));
+      case Field::CPPTYPE_INT64:
+        return check_range(field, static_cast<double>(reflection.GetInt64(message, &field)));
+      case Field::CPPTYPE_STRING:
+        return check_text(reflection.GetString(message, &field));
+      case Field::CPPTYPE_ENUM:
+        return check_enumerator(field, reflection.GetEnumValue(message, &field));
+      case Field::CPPTYPE_BOOL:
+        return;
+      default:
+        throw std::logic_error("no check for the type of " + field.full_name());
+    }
+  }
+
+  std::vector<Violation> violations_;
+};
+
+}  // namespace
+
+void check_fields(const v1::JobSpec& spec) {
+  Checker checker;
+  checker.check_message(spec, "");
+  if (!checker.violations().empty()) throw JobError(checker.violations());
+}
+
+}  // namespace epidis

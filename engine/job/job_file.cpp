@@ -1,0 +1,61 @@
+#include "engine/job/job_file.h"
+
+#include <array>
+#include <cerrno>
+#include <fstream>
+#include <system_error>
+
+#include "engine/job/text.h"
+
+namespace epidis {
+namespace {
+
+constexpr std::size_t max_file_mebibytes = 8;
+
+[[noreturn]] void reject_file(const std::filesystem::path& path, const Violation& violation) {
+  throw JobError({violation}, printable(path.string()) + ": " + to_string(violation));
+}
+
+/// Reads in pieces, because a pipe or a device does not tell its size.
+std::string read_bytes(const std::filesystem::path& path) {
+  std::ifstream stream(path, std::ios::binary);
+  std::string bytes;
+  std::array<char, 4096> piece{};
+  while (stream) {
+    stream.read(piece.data(), piece.size());
+    bytes.append(piece.data(), stream.gcount());
+    if (bytes.size() > max_file_mebibytes << 20U) {
+      reject_file(path, {"", "the file is larger than " + std::to_string(max_file_mebibytes) + " MiB",
+                         "Check that it is a job file, or use fewer points"});
+    }
+  }
+  if (!stream.eof()) {
+    reject_file(path,
+                {"", "the file cannot be read (" + std::generic_category().message(errno) + ")", "Check the path"});
+  }
+  return bytes;
+}
+
+}  // namespace
+
+std::string JobFile::describe(const Violation& violation) const {
+  std::string key = violation.key;
+  while (!key.empty() && !places.contains(key)) {
+    const std::size_t dot = key.rfind('.');
+    key.resize(dot == std::string::npos ? 0 : dot);
+  }
+  const auto place = places.find(key);
+  return printable(place == places.end() ? name : place->second) + ": " + to_string(violation);
+}
+
+std::string JobFile::describe(const std::vector<Violation>& violations) const {
+  std::string text;
+  for (const Violation& violation : violations) text += (text.empty() ? "" : "\n") + describe(violation);
+  return text;
+}
+
+JobFile read_job_file(const std::filesystem::path& path, const std::vector<std::string>& overrides) {
+  return parse_job(read_bytes(path), path.string(), overrides);
+}
+
+}  // namespace epidis

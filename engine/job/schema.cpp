@@ -1,0 +1,158 @@
+#include "engine/job/schema.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "engine/crystal/input_error.h"
+#include "engine/crystal/notation.h"
+
+namespace epidis {
+namespace {
+
+/// Keys and values of the job format that this version cannot run, by the message or enumeration they belong to.
+/// Calling them misspelt would send the user looking for a typing error.
+constexpr auto unsupported = std::to_array<std::string_view>(
+    {"JobSpec.island", "JobSpec.mask", "StepSpec.etch", "SubstrateSpec.wafer", "SubstrateSpec.relaxed_at",
+     "LayerSpec.orientation", "LayerSpec.x_axis", "LayerSpec.euler", "LayerSpec.miscut", "ElasticSolver.spectral",
+     "Integrator.abm"});
+
+bool is_unsupported(const std::string& type, std::string_view word) {
+  return std::ranges::find(unsupported, child_key(type, word)) != unsupported.end();
+}
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) c = is_upper(c) ? static_cast<char>(c - 'A' + 'a') : c;
+  return lower;
+}
+
+/// Levenshtein's distance.
+std::size_t edit_distance(std::string_view first, std::string_view second) {
+  std::vector<std::size_t> row(second.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : first) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j < row.size(); ++j) {
+      const std::size_t replaced = diagonal + (letter == second[j - 1] ? 0 : 1);
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+std::string suggest(std::string_view typed, const std::vector<std::string>& choices) {
+  const std::string lower = lower_case(typed);
+  const auto distance = [&](const std::string& choice) {
+    // A missing or added suffix, as in "probes" or "thickness_nm", counts as one slip.
+    const std::string other = lower_case(choice);
+    const bool same_stem = other.starts_with(lower + "_") || lower.starts_with(other + "_");
+    return same_stem ? 1 : edit_distance(lower, other);
+  };
+  const std::string& nearest = *std::ranges::min_element(choices, {}, distance);
+  if (distance(nearest) <= (nearest.size() + 2) / 3) return fmt::format("Did you mean \"{}\"?", nearest);
+  return fmt::format("Use one of {}", fmt::join(choices, ", "));
+}
+
+std::string with_unit(double value, const v1::FieldRule& rule) {
+  return fmt::format("{:g}{}{}", value, rule.unit().empty() ? "" : " ", rule.unit());
+}
+
+}  // namespace
+
+const v1::FieldRule& rule_of(const Field& field) { return field.options().GetExtension(v1::rule); }
+
+const std::string& key_of(const Field& field) {
+  return rule_of(field).key().empty() ? field.name() : rule_of(field).key();
+}
+
+std::string child_key(const std::string& parent, std::string_view name) {
+  return (parent.empty() ? "" : parent + ".") + std::string(name);
+}
+
+bool is_quantity(const Field& field) { return !rule_of(field).unit().empty() && !rule_of(field).bare(); }
+
+bool holds_points(const Field& field) { return field.message_type() == v1::Point::descriptor(); }
+
+std::string example_of(const Field& field) {
+  const std::string& example = rule_of(field).example();
+  return example.empty() ? "" : "Write it as in " + example;
+}
+
+const Field& field_named(const Message& message, std::string_view key) {
+  const auto& type = *message.GetDescriptor();
+  std::vector<std::string> keys;
+  for (int i = 0; i < type.field_count(); ++i) {
+    if (key_of(*type.field(i)) == key) return *type.field(i);
+    keys.push_back(key_of(*type.field(i)));
+  }
+  if (is_unsupported(type.name(), key)) throw InputError("this version does not support it", "Remove it");
+  throw InputError("unknown key", suggest(key, keys));
+}
+
+std::string word_of(const google::protobuf::EnumValueDescriptor& value) {
+  const std::size_t prefix = value.type()->value(0)->name().rfind("UNSPECIFIED");
+  return lower_case(value.name().substr(prefix));
+}
+
+int enumerator_named(const Field& field, std::string_view word) {
+  const auto& type = *field.enum_type();
+  std::vector<std::string> words;
+  for (int i = 1; i < type.value_count(); ++i) {
+    if (words.emplace_back(word_of(*type.value(i))) == word) return type.value(i)->number();
+  }
+  throw InputError(is_unsupported(type.name(), word) ? fmt::format("this version does not support \"{}\"", word)
+                                                     : fmt::format("\"{}\" is not one of the choices", word),
+                   fmt::format("Use \"{}\"", fmt::join(words, "\" or \"")));
+}
+
+void check_range(const Field& field, double value) {
+  const v1::FieldRule& rule = rule_of(field);
+  if (value >= rule.min() && value <= rule.max()) return;
+  throw InputError(std::isnan(value) ? "the value is not a number" : with_unit(value, rule) + " is out of range",
+                   fmt::format("Give a value from {:g} to {}", rule.min(), with_unit(rule.max(), rule)));
+}
+
+void check_count(const Field& field, std::size_t count) {
+  const v1::FieldRule& rule = rule_of(field);
+  if (rule.items() > 0 && count != static_cast<std::size_t>(rule.items())) {
+    throw InputError(fmt::format("it takes {} values, not {}", rule.items(), count), example_of(field));
+  }
+  if (rule.max_items() > 0 && count > static_cast<std::size_t>(rule.max_items())) {
+    throw InputError(fmt::format("{} entries are past the limit", count),
+                     fmt::format("Give at most {}", rule.max_items()));
+  }
+}
+
+std::map<std::string, const Message*> entries_of(const Message& message, const Field& field) {
+  const auto& type = *field.message_type();
+  std::map<std::string, const Message*> entries;
+  for (int i = 0; i < message.GetReflection()->FieldSize(message, &field); ++i) {
+    const Message& entry = message.GetReflection()->GetRepeatedMessage(message, &field, i);
+    const auto& reflection = *entry.GetReflection();
+    entries[reflection.GetString(entry, type.map_key())] = &reflection.GetMessage(entry, type.map_value());
+  }
+  return entries;
+}
+
+Message& mutable_entry(Message& message, const Field& field, const std::string& name) {
+  const auto& type = *field.message_type();
+  const auto& reflection = *message.GetReflection();
+  Message* found = nullptr;
+  for (int i = 0; i < reflection.FieldSize(message, &field); ++i) {
+    Message* entry = reflection.MutableRepeatedMessage(&message, &field, i);
+    if (entry->GetReflection()->GetString(*entry, type.map_key()) == name) found = entry;
+  }
+  if (found == nullptr) {
+    found = reflection.AddMessage(&message, &field);
+    found->GetReflection()->SetString(found, type.map_key(), name);
+  }
+  return *found->GetReflection()->MutableMessage(found, type.map_value());
+}
+
+}  // namespace epidis

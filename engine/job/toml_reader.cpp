@@ -1,0 +1,300 @@
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <utility>
+
+#include "engine/crystal/notation.h"
+#include "engine/job/job_file.h"
+#include "engine/job/schema.h"
+#include "engine/job/text.h"
+#include "engine/materials/quantity.h"
+
+namespace epidis {
+namespace {
+
+constexpr const char* override_place = "--set";
+
+[[noreturn]] void throw_wrong_type(const Field& field, const std::string& expected) {
+  throw InputError("the value must be " + expected, example_of(field));
+}
+
+double read_quantity(const Field& field, const toml::node& node) {
+  if (node.is_number()) throw InputError("the number has no unit", example_of(field));
+  if (!node.is_string()) throw_wrong_type(field, "a number and its unit, in quotes");
+  try {
+    return parse_quantity(node.as_string()->get(), rule_of(field).unit());
+  } catch (const InputError& error) {
+    throw InputError(error.what(), error.suggestion().empty() ? example_of(field) : error.suggestion());
+  }
+}
+
+double read_number(const Field& field, const toml::node& node) {
+  if (is_quantity(field)) return read_quantity(field, node);
+  if (node.is_integer()) return static_cast<double>(node.as_integer()->get());
+  if (!node.is_floating_point()) throw_wrong_type(field, "a number, without quotes or a unit");
+  return node.as_floating_point()->get();
+}
+
+std::int64_t read_integer(const Field& field, const toml::node& node) {
+  const double value = read_number(field, node);
+  // Here already, because the field could not hold a value far out of range.
+  check_range(field, value);
+  if (value != std::round(value)) throw_wrong_type(field, "a whole number");
+  return static_cast<std::int64_t>(value);
+}
+
+const std::string& read_text(const Field& field, const toml::node& node) {
+  if (!node.is_string()) throw_wrong_type(field, "text in quotes");
+  return node.as_string()->get();
+}
+
+void read_scalar(Message& message, const Field& field, const toml::node& node) {
+  const auto& reflection = *message.GetReflection();
+  switch (field.cpp_type()) {
+    case Field::CPPTYPE_DOUBLE:
+      return reflection.SetDouble(&message, &field, read_number(field, node));
+    case Field::CPPTYPE_INT32:
+      return reflection.SetInt32(&message, &field, static_cast<std::int32_t>(read_integer(field, node)));
+    case Field::CPPTYPE_INT64:
+      return reflection.SetInt64(&message, &field, read_integer(field, node));
+    case Field::CPPTYPE_STRING:
+      return reflection.SetString(&message, &field, read_text(field, node));
+    case Field::CPPTYPE_ENUM:
+      return reflection.SetEnumValue(&message, &field, enumerator_named(field, read_text(field, node)));
+    case Field::CPPTYPE_BOOL:
+      if (!node.is_boolean()) throw InputError("the value must be true or false", "Write it without quotes");
+      return reflection.SetBool(&message, &field, node.as_boolean()->get());
+    default:
+      throw std::logic_error("no reader for the type of " + field.full_name());
+  }
+}
+
+void read_numbers(Message& message, const Field& field, const toml::node& node) {
+  const auto add = [&](const toml::node& item) {
+    message.GetReflection()->AddDouble(&message, &field, read_number(field, item));
+  };
+  const toml::array* items = node.as_array();
+  if (items == nullptr && rule_of(field).one_or_more()) return add(node);
+  if (items == nullptr || items->empty()) throw_wrong_type(field, "a list of values");
+  check_count(field, items->size());
+  for (const toml::node& item : *items) add(item);
+}
+
+void read_point(Message& point, const toml::node& node) {
+  const toml::array* items = node.as_array();
+  if (items == nullptr || items->size() != 3) {
+    throw InputError("a point must be [x, y, z]", "Write a list of points as in [[0, 0, -30], [0, 0, 0]]");
+  }
+  for (int i = 0; i < 3; ++i) read_scalar(point, *point.GetDescriptor()->field(i), (*items)[i]);
+}
+
+/// Removes and returns what comes before the first dot of `path`, without quotes.
+std::string next_part(std::string_view& path) {
+  const std::size_t dot = std::min(path.find('.'), path.size());
+  std::string part(path.substr(0, dot));
+  path.remove_prefix(std::min(dot + 1, path.size()));
+  std::erase(part, '"');
+  return part;
+}
+
+/// The value of an override, under the key "value". Shells strip quotes, so what is not TOML is taken as text.
+toml::table parse_override_value(const Field& field, const std::string& text) {
+  try {
+    toml::table parsed = toml::parse("value = " + text);
+    // As text, a direction such as [110] is not a list, nor a name such as 2026 a number.
+    const bool fits = field.cpp_type() != Field::CPPTYPE_STRING || parsed["value"].is_string();
+    if (parsed.size() == 1 && fits) return parsed;
+    return toml::table{{"value", text}};
+  } catch (const toml::parse_error&) {
+    return toml::table{{"value", text}};
+  }
+}
+
+/// Fills a `JobFile`, and collects what is wrong on the way.
+class Reader {
+ public:
+  explicit Reader(JobFile& file) : file_(file) {}
+
+  void read_document(const std::string& text) {
+    if (const std::size_t valid = valid_utf8_length(text); valid < text.size()) {
+      const std::string_view start(text.data(), valid);
+      return reject_line(1 + std::ranges::count(start, '\n'), "the file is not in UTF-8 or UTF-16", "Save it as UTF-8");
+    }
+    try {
+      read_table(file_.spec, toml::parse(text), "");
+    } catch (const toml::parse_error& error) {
+      reject_line(error.source().begin.line, "this is not valid TOML (" + std::string(error.description()) + ")",
+                  "Check the line. Text and quantities need straight quotes, as in rate = \"2 um/h\"");
+    }
+  }
+
+  void apply_override(const std::string& assignment) {
+    overriding_ = true;
+    const std::size_t equals = assignment.find('=');
+    const std::string path(trimmed(std::string_view(assignment).substr(0, equals)));
+    file_.places[path] = override_place;
+    guarded(path, [&] {
+      const std::string value(equals == std::string::npos ? "" : trimmed(assignment.substr(equals + 1)));
+      if (value.empty()) throw InputError("no value is given", "Write it as in numerics.refine=2");
+      if (valid_utf8_length(assignment) < assignment.size()) throw InputError("the text is not UTF-8", "");
+      assign(file_.spec, path, "", value);
+    });
+  }
+
+  [[nodiscard]] const std::vector<Violation>& violations() const { return violations_; }
+
+ private:
+  void reject_line(std::ptrdiff_t line, const std::string& cause, const std::string& suggestion) {
+    file_.places[""] = file_.name + ":" + std::to_string(line);
+    violations_.push_back({"", cause, suggestion});
+  }
+
+  template <typename Function>
+  void guarded(const std::string& key, const Function& function) {
+    if (violations_.size() >= max_violations) return;
+    try {
+      function();
+    } catch (const InputError& error) {
+      violations_.push_back({key, error.what(), error.suggestion()});
+    }
+  }
+
+  void locate(const std::string& key, const toml::node& node) {
+    file_.places[key] = overriding_ ? override_place : file_.name + ":" + std::to_string(node.source().begin.line);
+  }
+
+  void read_table(Message& message, const toml::table& table, const std::string& key) {
+    // toml++ sorts by key, but errors read best in the order of the file.
+    std::vector<std::pair<std::string_view, const toml::node*>> entries;
+    for (const auto& [name, node] : table) entries.emplace_back(name.str(), &node);
+    std::ranges::stable_sort(entries, {}, [](const auto& entry) { return entry.second->source().begin.line; });
+
+    for (const auto& entry : entries) {
+      const std::string field_key = child_key(key, entry.first);
+      locate(field_key, *entry.second);
+      guarded(field_key, [&] { read_field(message, field_named(message, entry.first), *entry.second, field_key); });
+    }
+  }
+
+  void read_field(Message& message, const Field& field, const toml::node& node, const std::string& key) {
+    message.GetReflection()->ClearField(&message, &field);
+    if (field.cpp_type() != Field::CPPTYPE_MESSAGE) {
+      return field.is_repeated() ? read_numbers(message, field, node) : read_scalar(message, field, node);
+    }
+    if (field.is_map()) return read_map(message, field, node, key);
+    if (field.is_repeated()) return read_list(message, field, node, key);
+    read_message(*message.GetReflection()->MutableMessage(&message, &field), field, node, key);
+  }
+
+  void read_message(Message& message, const Field& field, const toml::node& node, const std::string& key) {
+    if (holds_points(field)) return read_point(message, node);
+    if (!node.is_table()) {
+      const std::string example = example_of(field);
+      throw InputError("the value must be a table", example.empty() ? "Put its keys under [" + key + "]" : example);
+    }
+    read_table(message, *node.as_table(), key);
+  }
+
+  void read_list(Message& message, const Field& field, const toml::node& node, const std::string& key) {
+    const toml::array* items = node.as_array();
+    if (items == nullptr) {
+      throw InputError("the value must be a list",
+                       holds_points(field) ? example_of(field) : "Start each entry with [[" + key + "]]");
+    }
+    check_count(field, items->size());
+    int index = 0;
+    for (const toml::node& item : *items) {
+      const std::string entry_key = item_key(key, index++);
+      locate(entry_key, item);
+      Message& entry = *message.GetReflection()->AddMessage(&message, &field);
+      guarded(entry_key, [&] { read_message(entry, field, item, entry_key); });
+    }
+  }
+
+  void read_map(Message& message, const Field& field, const toml::node& node, const std::string& key) {
+    if (!node.is_table()) throw InputError("the value must be a table", "Start each entry with [" + key + ".NAME]");
+    check_count(field, node.as_table()->size());
+    for (const auto& [name, item] : *node.as_table()) {
+      const std::string entry_name(name.str());
+      const std::string entry_key = child_key(key, entry_name);
+      const toml::node& entry = item;
+      locate(entry_key, entry);
+      guarded(entry_key, [&] {
+        check_name_is_whole(entry);
+        read_message(mutable_entry(message, field, entry_name), field, entry, entry_key);
+      });
+    }
+  }
+
+  /// TOML splits an unquoted Al0.5Ga0.5N at its points.
+  static void check_name_is_whole(const toml::node& entry) {
+    const toml::table* table = entry.as_table();
+    if (table == nullptr || table->empty() || !table->cbegin()->second.is_table()) return;
+    throw InputError("a name with a point in it needs quotes", "Write it as in [materials.\"Al0.87Ga0.13N\"]");
+  }
+
+  /// Follows `path` down from `message`, whose own key is `parent`, and replaces the value at its end.
+  void assign(Message& message, std::string_view path, const std::string& parent, const std::string& value) {
+    const Field& field = field_named(message, next_part(path));
+    std::string key = child_key(parent, key_of(field));
+    if (path.empty()) {
+      file_.places[key] = override_place;
+      return read_field(message, field, *parse_override_value(field, value).get("value"), key);
+    }
+    if (field.cpp_type() != Field::CPPTYPE_MESSAGE) throw InputError(key + " has no parts", "Set it as a whole");
+
+    Message& child = descend(message, field, path, key);
+    file_.places.try_emplace(key, override_place);
+    if (!path.empty()) return assign(child, path, key, value);
+    child.Clear();
+    read_message(child, field, *parse_override_value(field, value).get("value"), key);
+  }
+
+  /// The message in `field`. For a list or a map, the entry's number or name moves from `path` to `key`.
+  static Message& descend(Message& message, const Field& field, std::string_view& path, std::string& key) {
+    const auto& reflection = *message.GetReflection();
+    if (!field.is_repeated()) return *reflection.MutableMessage(&message, &field);
+
+    std::string entry = next_part(path);
+    if (field.is_map()) {
+      // No key starts with a digit, so such a part is the rest of a fraction in a formula.
+      while (!path.empty() && is_digit(path.front())) entry += "." + next_part(path);
+      key = child_key(key, entry);
+      return mutable_entry(message, field, entry);
+    }
+    const int size = reflection.FieldSize(message, &field);
+    int number = 0;
+    const char* const end = entry.data() + entry.size();
+    if (std::from_chars(entry.data(), end, number).ptr != end || number < 1 || number > size + 1) {
+      throw InputError("there is no entry \"" + entry + "\" in " + key + ", which has " + std::to_string(size),
+                       "Count from 1, as in " + item_key(key, 0));
+    }
+    key = item_key(key, number - 1);
+    return *(number > size ? reflection.AddMessage(&message, &field)
+                           : reflection.MutableRepeatedMessage(&message, &field, number - 1));
+  }
+
+  JobFile& file_;
+  std::vector<Violation> violations_;
+  bool overriding_ = false;
+};
+
+}  // namespace
+
+JobFile parse_job(std::string_view bytes, const std::string& name, const std::vector<std::string>& overrides) {
+  JobFile file;
+  file.name = name;
+  Reader reader(file);
+  const auto stop_on_violations = [&] {
+    if (!reader.violations().empty()) throw JobError(reader.violations(), file.describe(reader.violations()));
+  };
+  reader.read_document(decode_text(bytes));
+  stop_on_violations();
+  for (const std::string& assignment : overrides) reader.apply_override(assignment);
+  stop_on_violations();
+  return file;
+}
+
+}  // namespace epidis
