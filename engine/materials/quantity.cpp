@@ -131,7 +131,7 @@ struct Reading {
 Reading split_number(std::string_view text) {
   const std::string plain = plain_notation(text);
   std::string_view rest = plain;
-  consume(rest, "+");
+  if (!rest.starts_with("+-")) consume(rest, "+");
   double number = 0;
   const auto [end, error] = std::from_chars(rest.data(), rest.data() + rest.size(), number);
   if (error != std::errc() || !std::isfinite(number)) {
@@ -167,7 +167,8 @@ double parse_quantity(std::string_view text, std::string_view unit) {
   const std::string rounded = fmt::format("{:.15g}", (number * given.size + given.zero - wanted.zero) / wanted.size);
   double converted = 0;
   const auto result = std::from_chars(rounded.data(), rounded.data() + rounded.size(), converted);
-  if (result.ec != std::errc()) throw InputError(fmt::format("\"{}\" is out of range", text), "");
+  if (result.ec != std::errc() || !std::isfinite(converted))
+    throw InputError(fmt::format("\"{}\" is out of range", text), "");
   return converted;
 }
 
