@@ -1,5 +1,5 @@
-find_package(Protobuf REQUIRED)
-find_package(gRPC CONFIG REQUIRED)
+find_package(Protobuf REQUIRED GLOBAL)
+find_package(gRPC CONFIG REQUIRED GLOBAL)
 
 # epidis_add_protos(NAME cpp|grpc PROTO...) compiles the messages, or the service stubs, of .proto files into a library.
 function(epidis_add_protos name generator)

@@ -1,0 +1,16 @@
+find_package(absl CONFIG REQUIRED)
+find_package(CLI11 CONFIG REQUIRED GLOBAL)
+find_package(fmt CONFIG REQUIRED GLOBAL)
+find_package(nlohmann_json CONFIG REQUIRED GLOBAL)
+find_package(OpenSSL REQUIRED)
+find_package(prometheus-cpp CONFIG REQUIRED)
+find_package(spdlog CONFIG REQUIRED)
+
+add_subdirectory(common)
+add_subdirectory(store)
+add_subdirectory(worker)
+
+add_executable(epidis-server api/call.cpp api/job_service.cpp api/tokens.cpp api/worker_service.cpp lease_monitor.cpp
+                             main.cpp metrics.cpp server.cpp)
+target_link_libraries(epidis-server PRIVATE epidis_store absl::status CLI11::CLI11 gRPC::grpc++_reflection
+                                            OpenSSL::Crypto prometheus-cpp::pull)

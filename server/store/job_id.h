@@ -1,0 +1,10 @@
+#pragma once
+
+#include <cstdint>
+
+namespace epidis {
+
+/// Grows with each job that is submitted.
+using JobId = std::int64_t;
+
+}  // namespace epidis
