@@ -1,0 +1,100 @@
+#include "client/cli/results.h"
+
+#include <fmt/core.h>
+
+#include <iostream>
+#include <list>
+
+#include "client/cli/format.h"
+#include "engine/job/job_file.h"
+#include "server/common/errors.h"
+#include "server/common/files.h"
+#include "server/common/protocol.h"
+#include "server/common/text.h"
+
+namespace epidis {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string format_angle(const v1::Statistic& angle) {
+  if (!angle.has_mean()) return "-";
+  if (!angle.has_standard_error()) return fmt::format("{:.2f}°", angle.mean());
+  return fmt::format("{:.2f}° ± {:.2f}°", angle.mean(), angle.standard_error());
+}
+
+std::string format_layers(const v1::Summary& summary) {
+  Table rows{{"Layer", "Thickness", "Misfit", "Relaxation", "Inclination", "Projected", "Lines"}};
+  for (const v1::LayerSummary& layer : summary.layers()) {
+    rows.push_back({layer.material(), fmt::format("{:g} nm", layer.thickness_nm()),
+                    fmt::format("{:+.3f} %", layer.misfit_percent() + 0.0),
+                    layer.has_relaxation_percent() ? fmt::format("{:.2f} %", layer.relaxation_percent() + 0.0) : "-",
+                    format_angle(layer.inclination_deg()), format_angle(layer.projected_inclination_deg()),
+                    std::to_string(layer.inclination_deg().count())});
+  }
+  return format_table(rows);
+}
+
+bool is_generated_job(const fs::path& path) {
+  try {
+    return to_toml(read_job_file(path).spec) == read_file(path);
+  } catch (const JobError&) {
+    return false;
+  }
+}
+
+/// People call their own job files job.toml too, and may send the results to the folder that holds one.
+void keep_handwritten_job(const fs::path& folder) {
+  const fs::path path = folder / "job.toml";
+  if (!fs::exists(path) || is_generated_job(path)) return;
+  fs::path copy = folder / "job.original.toml";
+  for (int number = 2; fs::exists(copy); ++number) copy = folder / fmt::format("job.original-{}.toml", number);
+  fs::rename(path, copy);
+  print_note(fmt::format("The results include a job.toml, so yours is now {}.", copy.string()));
+}
+
+}  // namespace
+
+void prepare_output(const fs::path& folder) {
+  try {
+    fs::create_directories(folder);
+    AtomicFile(folder / "trial", Readers::owner).append("\n");
+  } catch (const std::system_error& error) {
+    throw UsageError(fmt::format("cannot write to {}: {}. Choose another folder with --out.", folder.string(),
+                                 error.code().message()));
+  }
+}
+
+void require_success(const v1::Job& job) {
+  if (job.state() == v1::JOB_STATE_SUCCEEDED) return;
+  if (job.state() == v1::JOB_STATE_FAILED)
+    throw std::runtime_error(fmt::format("job {} failed: {}", job.id(), job.reason()));
+  if (job.state() == v1::JOB_STATE_CANCELLED) throw std::runtime_error(fmt::format("job {} was cancelled", job.id()));
+  throw UsageError(
+      fmt::format("job {0} is still {1}. Wait for it with `epidis watch {0}`.", job.id(), state_name(job.state())));
+}
+
+void print_summary(const v1::Job& job, const v1::Summary& summary) {
+  std::cout << fmt::format("{}: {} in {}\n\n", escaped(job.name()), count_of(summary.steps(), "step"),
+                           format_duration(summary.wall_s()));
+  if (!summary.layers().empty()) std::cout << format_layers(summary) << '\n';
+  std::cout << fmt::format("Threading density at the surface: {:.3g} cm^-2 ({})\n", summary.threading().density_cm2(),
+                           count_of(summary.threading().count(), "line"));
+  for (const std::string& warning : summary.warnings()) std::cout << "Warning: " << escaped(warning) << '\n';
+}
+
+void download(JobClient& client, const v1::Job& job, const v1::JobResults& results, const fs::path& folder) {
+  std::list<AtomicFile> files;
+  std::string names;
+  for (const v1::ResultFile& listed : results.files()) {
+    if (!is_plain_file_name(listed.name())) throw ServiceError("the server lists a file with an unsafe name");
+    AtomicFile& file = files.emplace_back(folder / listed.name(), Readers::anyone);
+    client.read_file(job.id(), listed.name(), [&](std::string_view data) { file.append(data); });
+    names += (names.empty() ? "" : ", ") + listed.name();
+  }
+  keep_handwritten_job(folder);
+  for (AtomicFile& file : files) file.commit();
+  std::cout << fmt::format("Results are in {}: {}\n", escaped(fs::canonical(folder).string()), names);
+}
+
+}  // namespace epidis
