@@ -1,0 +1,215 @@
+#include <nlohmann/json.hpp>
+
+#include "tests/service/harness.h"
+
+namespace epidis::test {
+namespace {
+
+using testing::AllOf;
+using testing::ContainsRegex;
+using testing::HasSubstr;
+using testing::MatchesRegex;
+
+using Offline = ProgramTest;
+using Commands = ServiceTest;
+
+TEST_F(Offline, CheckPrintsTheStackAndTheCost) {
+  const Exit exit = epidis({"check", "--set", "step.1.rate=1um/h", quick_job, "--set", "numerics.refine=2"});
+  ASSERT_EQ(exit.status, 0) << exit.errors;
+  EXPECT_THAT(exit.output, ContainsRegex("Al0.87Ga0.13N +100 nm +-0\\.[0-9]+ %"));
+  EXPECT_THAT(exit.output, AllOf(HasSubstr("1 line"), HasSubstr("6 min 0 s"), ContainsRegex("refine +2")));
+  EXPECT_FALSE(fs::exists(home));
+}
+
+TEST_F(Offline, BadJobIsRefusedWithFileLineAndKey) {
+  const fs::path job = scratch / "bad.toml";
+  write_file(job, "[cell]\nsize = \"400 nm\"\n[substrate]\nmaterial = \"Cheese\"\n");
+  for (const Arguments& arguments : {Arguments{"check", job}, {"submit", job}, {"run", job, "--out", out}}) {
+    const Exit exit = epidis(arguments);
+    EXPECT_EQ(exit.status, 2) << arguments[0];
+    EXPECT_THAT(exit.errors, AllOf(HasSubstr("bad.toml:4"), HasSubstr("substrate.material"), HasSubstr("Cheese")));
+    EXPECT_EQ(exit.output, "");
+  }
+  EXPECT_FALSE(fs::exists(home));
+  EXPECT_FALSE(fs::exists(out));
+}
+
+TEST_F(Offline, BadUsageExitsWithTwo) {
+  const std::vector<Arguments> mistakes{{},
+                                        {"frobnicate"},
+                                        {"run"},
+                                        {"check", scratch / "missing.toml"},
+                                        {"check", quick_job, "--set", "numerics.refin=2"},
+                                        {"list", "--state", "sleeping"},
+                                        {"status", "\xff"},
+                                        {"serve", "--data", out, "--workers", "-1"}};
+  for (const Arguments& arguments : mistakes) {
+    const Exit exit = epidis(arguments);
+    EXPECT_EQ(exit.status, 2) << testing::PrintToString(arguments);
+    EXPECT_NE(exit.errors, "");
+  }
+}
+
+TEST_F(Offline, EveryProgramHasHelpAndAVersion) {
+  for (const std::string program : {"epidis", "epidis-server", "epidis-worker"}) {
+    const Exit help = run(command(program, {"--help"}));
+    EXPECT_EQ(help.status, 0);
+    EXPECT_THAT(help.output, HasSubstr("EPIDIS_"));
+    EXPECT_EQ(run(command(program, {"--version"})).output, program + " " EPIDIS_VERSION "\n");
+  }
+}
+
+TEST_F(Offline, CommandsThatNeedAServerSayHowToGetOne) {
+  const Exit exit = epidis({"list"});
+  EXPECT_EQ(exit.status, 3);
+  EXPECT_THAT(exit.errors, HasSubstr("epidis serve"));
+}
+
+TEST_F(Commands, SubmitWatchAndGet) {
+  start_service(1);
+  const Exit submitted = epidis({"submit", quick_job});
+  ASSERT_THAT(submitted.output, MatchesRegex("[0-9]+\n"));
+  const std::string id = submitted.output.substr(0, submitted.output.size() - 1);
+  EXPECT_EQ(epidis({"watch", id}).status, 0);
+  EXPECT_EQ(status(id).state, "succeeded");
+  EXPECT_EQ(status(id).progress, 1);
+  EXPECT_EQ(status(id).attempts, 1);
+  EXPECT_THAT(epidis({"status", id}).output, ContainsRegex("State +succeeded"));
+  EXPECT_EQ(epidis({"watch", id}).status, 0);
+  EXPECT_THAT(epidis({"cancel", id}).output, HasSubstr("already succeeded"));
+  EXPECT_EQ(epidis({"get", id, "--out", out}).status, 0);
+  EXPECT_EQ(std::distance(fs::directory_iterator(out), {}), 5);
+}
+
+TEST_F(Commands, RunUsesTheConfiguredServer) {
+  start_service(1);
+  EXPECT_EQ(epidis({"run", quick_job, "--out", out}).status, 0);
+  EXPECT_THAT(epidis({"list"}).output, HasSubstr("succeeded"));
+  EXPECT_FALSE(fs::exists(home));
+}
+
+TEST_F(Commands, ListIsNewestFirstAndFilters) {
+  start_service(0);
+  EXPECT_EQ(epidis({"list", "--json"}).output, "[]\n");
+  const std::string first = submit(quick_job);
+  const std::string second = submit(quick_job);
+  ASSERT_EQ(epidis({"cancel", first}).status, 0);
+  const auto ids = [&](const Arguments& arguments) {
+    std::vector<std::string> found;
+    for (const auto& job : nlohmann::json::parse(epidis(arguments).output)) found.push_back(job.at("id"));
+    return found;
+  };
+  EXPECT_EQ(ids({"list", "--json"}), (std::vector{second, first}));
+  EXPECT_EQ(ids({"list", "--json", "--limit", "1"}), std::vector{second});
+  EXPECT_EQ(ids({"list", "--json", "--state", "cancelled"}), std::vector{first});
+}
+
+TEST_F(Commands, CancelledQueuedJobNeverRuns) {
+  start_service(0);
+  const std::string id = submit(quick_job);
+  EXPECT_EQ(epidis({"get", id, "--out", out}).status, 2);
+  EXPECT_EQ(epidis({"cancel", id}).status, 0);
+  const auto worker = start_worker();
+  EXPECT_EQ(epidis({"watch", submit(quick_job)}).status, 0);
+  EXPECT_EQ(status(id).state, "cancelled");
+  EXPECT_EQ(status(id).attempts, 0);
+  EXPECT_EQ(epidis({"watch", id}).status, 1);
+  EXPECT_EQ(epidis({"get", id, "--out", out}).status, 1);
+}
+
+TEST_F(Commands, CancellingARunningJobFreesItsWorker) {
+  start_service(1);
+  const std::string id = submit(endless_job);
+  const auto watch = start_epidis({"watch", id});
+  ASSERT_TRUE(eventually([&] { return status(id).progress > 0; }));
+  EXPECT_EQ(epidis({"cancel", id}).status, 0);
+  EXPECT_EQ(finish(*watch).status, 1);
+  EXPECT_TRUE(reaches(submit(quick_job), "succeeded", 1));
+  EXPECT_EQ(status(id).state, "cancelled");
+}
+
+TEST_F(Commands, UnknownJobExitsWithTwo) {
+  start_service(0);
+  for (const std::string name : {"watch", "status", "cancel", "get"}) {
+    for (const std::string id : {"99", "1; DROP TABLE jobs", "99999999999999999999"}) {
+      const Exit exit = epidis({name, id});
+      EXPECT_EQ(exit.status, 2) << name;
+      EXPECT_THAT(exit.errors, HasSubstr("no job \"" + id + "\""));
+    }
+  }
+}
+
+TEST_F(Commands, WrongTokenOrStoppedServerExitsWithThree) {
+  start_service(0);
+  const std::string client_token = environment["EPIDIS_TOKEN"];
+  EXPECT_EQ(run(command("epidis-worker", {})).status, 3);
+  for (const std::string& token : Arguments{"", "wrong", "two\nlines", worker_token}) {
+    environment["EPIDIS_TOKEN"] = token;
+    const Exit exit = epidis({"list"});
+    EXPECT_EQ(exit.status, 3) << token;
+    EXPECT_THAT(exit.errors, HasSubstr("EPIDIS_TOKEN"));
+  }
+  environment["EPIDIS_TOKEN"] = client_token;
+  stop_service();
+  const Exit exit = epidis({"run", quick_job, "--out", out});
+  EXPECT_EQ(exit.status, 3);
+  EXPECT_THAT(exit.errors, HasSubstr(environment["EPIDIS_SERVER"]));
+}
+
+TEST_F(Commands, RepeatedRequestIdMakesOneJob) {
+  start_service(0);
+  EXPECT_EQ(submit(quick_job, {"--request-id", "run-7"}), submit(quick_job, {"--request-id", "run-7"}));
+  EXPECT_EQ(epidis({"submit", quick_job, "--request-id", "run-7", "--set", "seed=2"}).status, 2);
+  EXPECT_EQ(nlohmann::json::parse(epidis({"list", "--json"}).output).size(), 1);
+}
+
+TEST_F(Commands, NameStaysText) {
+  start_service(1);
+  const std::string name = "'); DROP TABLE jobs; -- \"{}\" %s\\ µ\u009b end";
+  const fs::path job = scratch / "named.toml";
+  const std::string quick = read_file(quick_job);
+  write_file(job, "name = " + nlohmann::json(name).dump(-1, ' ', true) + "\n" + quick.substr(quick.find("[cell]")));
+  const Exit ran = epidis({"run", job, "--out", out});
+  ASSERT_EQ(ran.status, 0) << ran.errors;
+  EXPECT_EQ(nlohmann::json::parse(read_file(out / "summary.json")).at("name").get<std::string>(), name);
+  EXPECT_EQ(nlohmann::json::parse(epidis({"list", "--json"}).output).at(0).at("name").get<std::string>(), name);
+  for (const Exit& exit : {ran, epidis({"list"}), epidis({"status", "1"}), epidis({"check", out / "job.toml"})}) {
+    EXPECT_THAT(exit.output, HasSubstr("%s\\ µ\\xc2\\x9b end"));
+  }
+}
+
+TEST_F(Commands, ServeKeepsItsSecretsAndItsFolderToItself) {
+  start_service(0);
+  const auto shared = fs::perms::group_all | fs::perms::others_all;
+  for (const char* name : {"client.env", "worker.env", "identity.env", "postgres"}) {
+    EXPECT_EQ(fs::status(data / name).permissions() & shared, fs::perms::none) << name;
+  }
+  const Exit second = epidis({"serve", "--data", data});
+  EXPECT_EQ(second.status, 2);
+  EXPECT_EQ(epidis({"list"}).status, 0);
+  stop_service();
+  EXPECT_TRUE(processes_using(data).empty());
+  EXPECT_FALSE(fs::exists(data / "client.env"));
+}
+
+TEST_F(Commands, ServeSaysWhenItsPortIsTaken) {
+  start_service(0);
+  const Exit exit = epidis({"serve", "--data", scratch / "other", "--listen", environment["EPIDIS_SERVER"]});
+  EXPECT_EQ(exit.status, 3);
+  EXPECT_THAT(exit.errors, HasSubstr("Is the port in use?"));
+}
+
+TEST_F(Commands, MetricsCountJobsAndCalls) {
+  start_service(1);
+  ASSERT_EQ(epidis({"watch", submit(quick_job)}).status, 0);
+  for (const char* line :
+       {"epidis_jobs{state=\"succeeded\"} 1\n", "epidis_jobs{state=\"queued\"} 0\n", "epidis_database_up 1\n",
+        "epidis_jobs_submitted_total 1\n", "epidis_queue_wait_seconds_count 1\n",
+        "epidis_attempts_total{outcome=\"succeeded\"} 1\n", "epidis_calls_total{code=\"OK\",method=\"SubmitJob\"} 1\n",
+        "epidis_call_duration_seconds_count{method=\"SubmitJob\"} 1\n", "epidis_engine_seconds_total{stage="}) {
+    EXPECT_THAT(metrics(), HasSubstr(line));
+  }
+}
+
+}  // namespace
+}  // namespace epidis::test

@@ -1,0 +1,85 @@
+#include <future>
+#include <limits>
+#include <set>
+
+#include "tests/service/raw_api.h"
+
+namespace epidis::test {
+namespace {
+
+using WorkerApi = RawApiTest;
+
+TEST_F(WorkerApi, EachJobGoesToOneWorker) {
+  connect();
+  std::array<std::future<std::string>, 12> claims;
+  for (auto& job : claims) job = std::async(std::launch::async, [&] { return claim().attempt().job_id(); });
+  std::multiset<std::string> submitted;
+  while (submitted.size() < claims.size()) submitted.insert(submit(quick_job));
+  std::multiset<std::string> claimed;
+  for (auto& job : claims) claimed.insert(job.get());
+  EXPECT_EQ(claimed, submitted);
+  EXPECT_FALSE(call(&Workers::ClaimJob, worker::v1::ClaimJobRequest{}).message.has_assignment());
+}
+
+TEST_F(WorkerApi, StaleAttemptCanWriteNothing) {
+  connect({"--lease", "1"});
+  const std::string id = submit(quick_job);
+  const auto stale = claim().attempt();
+  ASSERT_TRUE(reaches(id, "queued", 1));
+  stop_service();
+  connect();
+  const auto current = claim().attempt();
+
+  worker::v1::RenewLeaseRequest renewal;
+  *renewal.mutable_attempt() = stale;
+  EXPECT_EQ(call(&Workers::RenewLease, renewal).status.error_code(), grpc::ABORTED);
+  EXPECT_EQ(report(stale, 0.5), grpc::ABORTED);
+  EXPECT_EQ(succeed(stale, {{"who", "stale"}}), grpc::ABORTED);
+  worker::v1::Outcome outcome;
+  *outcome.mutable_attempt() = stale;
+  outcome.mutable_failure()->set_reason("stale");
+  EXPECT_EQ(finish_attempt(outcome, {}), grpc::ABORTED);
+  outcome.mutable_hand_back();
+  EXPECT_EQ(finish_attempt(outcome, {}), grpc::ABORTED);
+  EXPECT_EQ(status(id).progress, 0);
+
+  EXPECT_EQ(succeed(current, {{"who", "current"}}), grpc::OK);
+  EXPECT_EQ(succeed(current, {{"who", "twice"}}), grpc::ABORTED);
+  ASSERT_EQ(epidis({"get", id, "--out", out}).status, 0);
+  EXPECT_EQ(read_file(out / "who"), "current");
+}
+
+TEST_F(WorkerApi, JobOfASilentWorkerSucceedsOnAnother) {
+  connect({"--lease", "2"});
+  const std::string id = submit(quick_job);
+  ASSERT_EQ(claim().attempt().job_id(), id);
+  const auto worker = start_worker();
+  EXPECT_TRUE(reaches(id, "succeeded", 2));
+}
+
+TEST_F(WorkerApi, ReasonWithControlCharactersStaysText) {
+  connect();
+  const std::string id = submit(quick_job);
+  worker::v1::Outcome outcome;
+  *outcome.mutable_attempt() = claim().attempt();
+  outcome.mutable_failure()->set_reason(std::string("it's\x1b[2J") + '\0' + "over");
+  ASSERT_EQ(finish_attempt(outcome, {}), grpc::OK);
+  EXPECT_EQ(status(id).reason, "it's\\x1b[2J\\x00over");
+}
+
+TEST_F(WorkerApi, BadWritesChangeNothing) {
+  connect({"--lease", "600"});
+  const std::string id = submit(quick_job);
+  const auto attempt = claim().attempt();
+  EXPECT_EQ(report(attempt, std::numeric_limits<double>::quiet_NaN()), grpc::INVALID_ARGUMENT);
+  EXPECT_EQ(succeed(attempt, {{"../outside", "text"}}), grpc::INVALID_ARGUMENT);
+  worker::v1::Outcome cut_short;
+  *cut_short.mutable_attempt() = attempt;
+  cut_short.mutable_success()->set_file_bytes(100);
+  EXPECT_EQ(finish_attempt(cut_short, {{"lines.csv", "line,"}}), grpc::INVALID_ARGUMENT);
+  EXPECT_EQ(status(id).state, "running");
+  EXPECT_EQ(succeed(attempt, {}), grpc::OK);
+}
+
+}  // namespace
+}  // namespace epidis::test
