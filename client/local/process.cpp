@@ -13,6 +13,7 @@
 #include <fstream>
 #include <thread>
 
+#include "server/common/errors.h"
 #include "server/common/files.h"
 
 namespace epidis {
@@ -64,7 +65,9 @@ void enter_account(const Account& account) {
 }
 
 pid_t spawn(const Command& command) {
-  if (access(command.program.c_str(), X_OK) != 0) throw_file_error("run", command.program);
+  if (access(command.program.c_str(), X_OK) != 0) {
+    throw ServiceError(fmt::format("cannot run {}: {}", command.program.string(), std::strerror(errno)));
+  }
   std::vector<std::string> arguments = command.arguments;
   arguments.insert(arguments.begin(), command.program.string());
   std::vector<std::string> variables;
