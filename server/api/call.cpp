@@ -19,12 +19,12 @@ std::string_view bearer_token(const grpc::ServerContext& context) {
   return value.substr(scheme.size());
 }
 
-void authorise(const Tokens& tokens, const grpc::ServerContext& context, Role needed) {
-  const std::optional<Role> role = tokens.role_of(bearer_token(context));
+void authorise(const Tokens& tokens, const grpc::ServerContext& context, TokenRole needed) {
+  const std::optional<TokenRole> role = tokens.role_of(bearer_token(context));
   if (!role) throw Refusal(grpc::UNAUTHENTICATED, "the token is unknown");
   if (role == needed) return;
   throw Refusal(grpc::PERMISSION_DENIED,
-                needed == Role::worker ? "the token is a client's, not a worker's" : "the token is a worker's");
+                needed == TokenRole::worker ? "the token is a client's, not a worker's" : "the token is a worker's");
 }
 
 grpc::Status status_of(const std::string& method, const std::function<void()>& body) {
@@ -52,8 +52,8 @@ std::string shortened(const std::string& text) {
   return whole.size() <= max_bytes ? whole : escaped(whole.substr(0, max_bytes)) + "...";
 }
 
-grpc::Status answer(const Backend& backend, const grpc::ServerContext& context, Role role, const std::string& method,
-                    const std::function<void()>& body) {
+grpc::Status answer(const Backend& backend, const grpc::ServerContext& context, TokenRole role,
+                    const std::string& method, const std::function<void()>& body) {
   const auto start = std::chrono::steady_clock::now();
   grpc::Status status = status_of(method, [&] {
     authorise(backend.tokens, context, role);

@@ -43,7 +43,7 @@ class Refusal : public std::runtime_error {
 [[nodiscard]] std::string shortened(const std::string& text);
 
 /// Answers one call: checks its token, runs `body`, turns what that throws into a status, and counts the call.
-[[nodiscard]] grpc::Status answer(const Backend& backend, const grpc::ServerContext& context, Role role,
+[[nodiscard]] grpc::Status answer(const Backend& backend, const grpc::ServerContext& context, TokenRole role,
                                   const std::string& method, const std::function<void()>& body);
 
 /// For calls that wait: refuses to go on once the caller has left or the server is stopping.

@@ -84,11 +84,11 @@ class JobService final : public v1::JobService::Service {
   explicit JobService(const Backend& backend) : backend_(backend), jobs_(backend.jobs) {}
 
   Status SubmitJob(ServerContext* context, const v1::SubmitJobRequest* request, v1::Job* job) override {
-    return answer(backend_, *context, Role::client, "SubmitJob", [&] { *job = submit(*request); });
+    return answer(backend_, *context, TokenRole::client, "SubmitJob", [&] { *job = submit(*request); });
   }
 
   Status GetJob(ServerContext* context, const v1::GetJobRequest* request, v1::Job* job) override {
-    return answer(backend_, *context, Role::client, "GetJob", [&] {
+    return answer(backend_, *context, TokenRole::client, "GetJob", [&] {
       Found found = find(request->job_id());
       if (request->include_spec()) *found.job.mutable_spec() = jobs_.spec(found.id);
       *job = std::move(found.job);
@@ -96,28 +96,29 @@ class JobService final : public v1::JobService::Service {
   }
 
   Status ListJobs(ServerContext* context, const v1::ListJobsRequest* request, v1::ListJobsResponse* page) override {
-    return answer(backend_, *context, Role::client, "ListJobs", [&] { *page = list(*request); });
+    return answer(backend_, *context, TokenRole::client, "ListJobs", [&] { *page = list(*request); });
   }
 
   Status WatchJob(ServerContext* context, const v1::WatchJobRequest* request,
                   ServerWriter<v1::JobEvent>* stream) override {
-    return answer(backend_, *context, Role::client, "WatchJob", [&] { watch(*context, *request, *stream); });
+    return answer(backend_, *context, TokenRole::client, "WatchJob", [&] { watch(*context, *request, *stream); });
   }
 
   Status CancelJob(ServerContext* context, const v1::CancelJobRequest* request, v1::Job* job) override {
-    return answer(backend_, *context, Role::client, "CancelJob", [&] {
+    return answer(backend_, *context, TokenRole::client, "CancelJob", [&] {
       jobs_.cancel(find(request->job_id()).id);
       *job = find(request->job_id()).job;
     });
   }
 
   Status GetResults(ServerContext* context, const v1::GetResultsRequest* request, v1::JobResults* reply) override {
-    return answer(backend_, *context, Role::client, "GetResults", [&] { *reply = results(find(request->job_id())); });
+    return answer(backend_, *context, TokenRole::client, "GetResults",
+                  [&] { *reply = results(find(request->job_id())); });
   }
 
   Status ReadResultFile(ServerContext* context, const v1::ReadResultFileRequest* request,
                         ServerWriter<v1::FileChunk>* stream) override {
-    return answer(backend_, *context, Role::client, "ReadResultFile", [&] { read_file(*request, *stream); });
+    return answer(backend_, *context, TokenRole::client, "ReadResultFile", [&] { read_file(*request, *stream); });
   }
 
  private:

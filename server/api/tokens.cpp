@@ -32,9 +32,9 @@ Tokens Tokens::from_environment() {
   return tokens;
 }
 
-std::optional<Role> Tokens::role_of(std::string_view token) const {
-  if (matches(token, client)) return Role::client;
-  if (matches(token, worker)) return Role::worker;
+std::optional<TokenRole> Tokens::role_of(std::string_view token) const {
+  if (matches(token, client)) return TokenRole::client;
+  if (matches(token, worker)) return TokenRole::worker;
   return std::nullopt;
 }
 

@@ -6,7 +6,7 @@
 
 namespace epidis {
 
-enum class Role { client, worker };
+enum class TokenRole { client, worker };
 
 /// The secret that callers in each role must show.
 struct Tokens {
@@ -16,7 +16,7 @@ struct Tokens {
   /// From EPIDIS_CLIENT_TOKEN and EPIDIS_WORKER_TOKEN. Throws `UsageError` unless they are fit to be secrets.
   [[nodiscard]] static Tokens from_environment();
 
-  [[nodiscard]] std::optional<Role> role_of(std::string_view token) const;
+  [[nodiscard]] std::optional<TokenRole> role_of(std::string_view token) const;
 };
 
 }  // namespace epidis
