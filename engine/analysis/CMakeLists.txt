@@ -1,0 +1,2 @@
+add_library(epidis_analysis STATIC analysis.cpp)
+target_link_libraries(epidis_analysis PUBLIC epidis_network)

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/elasticity/line_content.h"
+#include "engine/elasticity/medium.h"
+#include "engine/elasticity/source_tree.h"
+
+namespace epidis {
+
+/// The field of lines that repeat in x and y in an infinite crystal, less its lateral mean at each height.
+/// Leaving out the mean is what makes the sum converge: it cancels a net Burgers vector with a uniform background.
+/// The field of a line's free end falls exponentially, so a line that ends three cells away counts as endless.
+class PeriodicSum {
+ public:
+  /// `tolerance` is the relative error allowed in straightening distant lines.
+  PeriodicSum(std::span<const Polyline> lines, double cell_size, double tolerance);
+
+  /// Uses every thread. It is quickest when points that follow each other lie close together.
+  [[nodiscard]] std::vector<Distortion> distortion(const Medium& medium, std::span<const FieldPoint> points) const;
+
+ private:
+  [[nodiscard]] std::vector<Distortion> near_images(const Medium& medium, std::span<const FieldPoint> points) const;
+  void add_far_images(const Medium& medium, std::span<const FieldPoint> points, std::span<Distortion> sums) const;
+  void remove_lateral_mean(const Medium& medium, std::span<const FieldPoint> points, std::span<Distortion> sums) const;
+
+  double cell_size_;
+  SourceTree tree_;
+  LineContent content_;
+};
+
+}  // namespace epidis

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/elasticity/periodic_sum.h"
+#include "engine/fields/media.h"
+#include "engine/network/line.h"
+
+namespace epidis {
+
+/// The part of the dislocations' stress that needs no mesh. In each region it is the periodic field of the real and
+/// virtual lines in an infinite crystal of that region's stiffness, plus the exact laterally uniform part.
+/// An `ImageField` makes it meet the conditions at surfaces and interfaces.
+class DirectField {
+ public:
+  /// `lowest_point` is the lowest height asked for, if that is below the lines and the substrate's top.
+  DirectField(const Network& network, const Stack& stack, const Media& media, double refine, double lowest_point = 0);
+
+  [[nodiscard]] std::vector<Stress> stress(std::span<const FieldPoint> points) const;
+
+  /// The periodic part alone, as region `index` has it.
+  [[nodiscard]] std::vector<Distortion> distortion(std::size_t index, std::span<const FieldPoint> points) const {
+    return periodic_.distortion(*regions_[index].medium, points);
+  }
+
+  [[nodiscard]] double cell_size() const { return cell_size_; }
+  [[nodiscard]] const std::vector<Region>& regions() const { return regions_; }
+  /// Without the virtual ones.
+  [[nodiscard]] const std::vector<Polyline>& lines() const { return lines_; }
+
+ private:
+  double cell_size_;
+  std::vector<Region> regions_;
+  std::vector<Polyline> lines_;
+  LineContent content_;
+  PeriodicSum periodic_;
+};
+
+}  // namespace epidis

@@ -1,0 +1,137 @@
+#include "engine/fields/fe/solver.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <stdexcept>
+
+
+#include "engine/fields/fe/boundary.h"
+#include "engine/fields/fe/linear_system.h"
+
+namespace epidis::fe {
+namespace {
+
+constexpr double finest_element = 2.5;
+constexpr double default_grading = 1;
+constexpr double probe_fraction = 0.35;
+
+/// Above this, a box that holds a focus might not be split.
+constexpr double loosest_grading = 1.1;
+
+/// About 1.5 GB.
+constexpr std::size_t cell_limit = 12000;
+
+/// In cells. The correction has died away there, so the mesh of a half space can end.
+constexpr double substrate_depth = 1.5;
+
+std::vector<Region> meshed_regions(const DirectField& field) {
+  std::vector<Region> regions = field.regions();
+  if (!std::isfinite(regions.front().bottom)) {
+    regions.front().bottom = regions.front().top - substrate_depth * field.cell_size();
+  }
+  return regions;
+}
+
+struct Mesh {
+  Octree octree;
+  std::vector<Focus> foci;
+  double finest;
+  bool coarsened;
+};
+
+Mesh make_mesh(const DirectField& field, std::span<const Region> regions, double refine,
+               std::span<const Vector3> probes) {
+  const double cell_size = field.cell_size();
+  const double wanted = std::min({finest_element, cell_size / 32, (regions.back().top - regions.front().bottom) / 8});
+  for (double fineness = refine; wanted / fineness < cell_size; fineness /= 1.25) {
+    std::vector<Focus> lines = line_foci(field, wanted / fineness);
+    std::vector<Focus> foci = probe_foci(probes, lines, cell_size, probe_fraction / fineness);
+    foci.insert(foci.end(), lines.begin(), lines.end());
+    // Cost goes as the cube of the grading, and error as its square or better, so it follows `refine` gently.
+    const double grading = std::min(default_grading / std::sqrt(fineness), loosest_grading);
+    Octree octree(regions, cell_size, foci, grading, cell_limit);
+    if (octree.cells().size() <= cell_limit) {
+      return {std::move(octree), std::move(lines), wanted / fineness, fineness != refine};
+    }
+  }
+  throw std::runtime_error("the stack has too many layers, or is too thick for its cell, for finite elements");
+}
+
+class Solution final : public ImageField {
+ public:
+  Solution(const DirectField& field, double refine, std::span<const Vector3> probes)
+      : cell_size_(field.cell_size()),
+        regions_(meshed_regions(field)),
+        mesh_(make_mesh(field, regions_, refine, probes)),
+        space_(mesh_.octree) {
+    
+    BoundaryData data = boundary_data(field, mesh_.octree, space_, mesh_.foci);
+    
+    gaps_ = std::move(data.gaps);
+    LinearSystem system(space_.unknown_count(), 3, space_.elements());
+    assemble(system, data.forces);
+    
+    displacements_ = system.solve(data.forces.reshaped<Eigen::RowMajor>()).reshaped<Eigen::RowMajor>(gaps_.rows(), 3);
+    
+  }
+
+  [[nodiscard]] Stress stress(const Vector3& point) const override {
+    if (point.z() < regions_.front().bottom - 1e-6) return Stress::Zero();
+    const Vector3 folded = point - cell_origin(point, cell_size_);
+    const std::size_t index = mesh_.octree.cell_at(folded);
+    const Cell& cell = mesh_.octree.cells()[index];
+    const Element& element = space_.elements()[index];
+    const NodalVectors nodal = element.weights * (displacements_(element.unknowns, Eigen::all) + gaps_in(index));
+    const Shapes shapes = shapes_at(cell.local(folded), cell.size);
+    return regions_[cell.region].medium->stiffness().stress(nodal.transpose() * shapes.gradients);
+  }
+
+  [[nodiscard]] double resolved_beyond() const override { return 2 * mesh_.finest; }
+  [[nodiscard]] bool coarsened() const override { return mesh_.coarsened; }
+
+ private:
+  /// The known part of an element's displacement: the gap at the interface under its region.
+  [[nodiscard]] NodalVectors gaps_in(std::size_t index) const {
+    const std::vector<int>& unknowns = space_.elements()[index].unknowns;
+    const std::int64_t interface = mesh_.octree.grid_height(mesh_.octree.cells()[index].region);
+    NodalVectors gaps = NodalVectors::Zero(std::ssize(unknowns), 3);
+    for (Eigen::Index k = 0; k < gaps.rows(); ++k) {
+      if (space_.grid_height(unknowns[k]) == interface) gaps.row(k) = gaps_.row(unknowns[k]);
+    }
+    return gaps;
+  }
+
+  void assemble(LinearSystem& system, NodalVectors& forces) const {
+    std::map<std::pair<std::size_t, std::int64_t>, Eigen::MatrixXd> matrices;
+    for (std::size_t index = 0; index < space_.elements().size(); ++index) {
+      const Cell& cell = mesh_.octree.cells()[index];
+      const Element& element = space_.elements()[index];
+      Eigen::MatrixXd& matrix = matrices[{cell.region, cell.grid_size[0]}];
+      if (matrix.size() == 0) matrix = elastic_matrix(regions_[cell.region].medium->stiffness(), cell.size);
+      system.add(element, matrix);
+
+      const NodalVectors gaps = element.weights * gaps_in(index);
+      if (gaps.isZero(0)) continue;
+      const Eigen::VectorXd reaction = matrix * Eigen::Map<const Eigen::VectorXd>(gaps.data(), gaps.size());
+      forces(element.unknowns, Eigen::all) -=
+          element.weights.transpose() * Eigen::Map<const NodalVectors>(reaction.data(), brick_nodes, 3);
+    }
+  }
+
+  double cell_size_;
+  std::vector<Region> regions_;
+  Mesh mesh_;
+  Space space_;
+  NodalVectors gaps_;
+  NodalVectors displacements_;
+};
+
+}  // namespace
+
+std::unique_ptr<ImageField> solve_image_field(const DirectField& field, double refine,
+                                              std::span<const Vector3> probes) {
+  return std::make_unique<Solution>(field, refine, probes);
+}
+
+}  // namespace epidis::fe

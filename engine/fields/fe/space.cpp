@@ -1,0 +1,117 @@
+#include "engine/fields/fe/space.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace epidis::fe {
+namespace {
+
+struct Term {
+  int unknown;
+  double weight;
+};
+
+using Combination = std::vector<Term>;
+
+GridPoint node_point(const Cell& cell, int node) {
+  GridPoint point = cell.grid_corner;
+  for (int axis = 0; axis < 3; ++axis) point[axis] += node_place(node)[axis] * (cell.grid_size[axis] / order);
+  return Octree::wrapped(point);
+}
+
+Element make_element(const std::vector<const Combination*>& nodes) {
+  Element element;
+  for (const Combination* node : nodes) {
+    for (const Term& term : *node) element.unknowns.push_back(term.unknown);
+  }
+  std::ranges::sort(element.unknowns);
+  element.unknowns.erase(std::ranges::unique(element.unknowns).begin(), element.unknowns.end());
+  std::vector<Eigen::Triplet<double>> entries;
+  for (std::size_t row = 0; row < nodes.size(); ++row) {
+    for (const Term& term : *nodes[row]) {
+      const auto column = std::ranges::lower_bound(element.unknowns, term.unknown) - element.unknowns.begin();
+      entries.emplace_back(row, column, term.weight);
+    }
+  }
+  element.weights.resize(std::ssize(nodes), std::ssize(element.unknowns));
+  element.weights.setFromTriplets(entries.begin(), entries.end());
+  return element;
+}
+
+/// Numbers the free nodes as it meets them.
+class NodeResolver {
+ public:
+  NodeResolver(const Octree& mesh, std::vector<std::int64_t>& grid_heights)
+      : mesh_(mesh), top_(mesh.grid_height(mesh.cells().back().region + 1)), grid_heights_(grid_heights) {}
+
+  const Combination& resolve(const GridPoint& point) {
+    if (const auto known = combinations_.find(point); known != combinations_.end()) return known->second;
+    const auto [cell, local] = largest_cell_at(point);
+    Combination combination;
+    if ((local * order).array().round().matrix().isApprox(local * order, 1e-12)) {
+      combination.push_back({static_cast<int>(grid_heights_.size()), 1});
+      grid_heights_.push_back(point[2]);
+    } else {
+      const Shapes shapes = shapes_at(local, cell->size);
+      for (int node = 0; node < brick_nodes; ++node) {
+        if (std::abs(shapes.values[node]) < 1e-12) continue;
+        for (const Term& term : resolve(node_point(*cell, node))) {
+          combination.push_back({term.unknown, term.weight * shapes.values[node]});
+        }
+      }
+    }
+    return combinations_[point] = std::move(combination);
+  }
+
+ private:
+  /// The largest of the cells that touch `point`, and the point's local coordinates in it.
+  [[nodiscard]] std::pair<const Cell*, Vector3> largest_cell_at(const GridPoint& point) const {
+    const Cell* largest = nullptr;
+    Vector3 local = Vector3::Zero();
+    for (int octant = 0; octant < 8; ++octant) {
+      const GridPoint back{octant & 1, octant >> 1 & 1, octant >> 2 & 1};
+      const GridPoint inside = Octree::wrapped({point[0] - back[0], point[1] - back[1], point[2] - back[2]});
+      if (inside[2] < 0 || inside[2] >= top_) continue;
+      const Cell& cell = mesh_.cells()[mesh_.cell_at(inside)];
+      if (largest != nullptr && cell.grid_size[0] <= largest->grid_size[0]) continue;
+      largest = &cell;
+      for (int axis = 0; axis < 3; ++axis) {
+        local[axis] = static_cast<double>(inside[axis] + back[axis] - cell.grid_corner[axis]) /
+                      static_cast<double>(cell.grid_size[axis]);
+      }
+    }
+    return {largest, local};
+  }
+
+  const Octree& mesh_;
+  std::int64_t top_;
+  std::vector<std::int64_t>& grid_heights_;
+  std::map<GridPoint, Combination> combinations_;
+};
+
+}  // namespace
+
+Element Element::part(int first, int count) const {
+  std::vector<Combination> rows(count);
+  std::vector<const Combination*> nodes;
+  for (int row = 0; row < count; ++row) {
+    for (decltype(weights)::InnerIterator entry(weights, first + row); entry; ++entry) {
+      rows[row].push_back({unknowns[entry.col()], entry.value()});
+    }
+    nodes.push_back(&rows[row]);
+  }
+  return make_element(nodes);
+}
+
+Space::Space(const Octree& mesh) {
+  NodeResolver resolver(mesh, grid_heights_);
+  elements_.reserve(mesh.cells().size());
+  for (const Cell& cell : mesh.cells()) {
+    std::vector<const Combination*> nodes(brick_nodes);
+    for (int node = 0; node < brick_nodes; ++node) nodes[node] = &resolver.resolve(node_point(cell, node));
+    elements_.push_back(make_element(nodes));
+  }
+}
+
+}  // namespace epidis::fe

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <vector>
+
+#include "engine/elasticity/medium.h"
+#include "engine/sample/problem.h"
+#include "engine/sample/stack.h"
+
+namespace epidis {
+
+/// A range of heights with one stiffness.
+struct Region {
+  double bottom = 0;  ///< Minus infinity for a half space.
+  double top = 0;
+  const Medium* medium = nullptr;
+};
+
+/// The `Medium` of each material of a problem, which must outlive it. Equal stiffnesses share one.
+class Media {
+ public:
+  explicit Media(const Problem& problem);
+  Media(const Media&) = delete;
+  Media& operator=(const Media&) = delete;
+
+  [[nodiscard]] const Medium& of(const Material& material) const { return *by_material_.at(&material); }
+
+  /// Bottom first. A layer much thinner than an atomic plane counts as part of the region below.
+  [[nodiscard]] std::vector<Region> regions(const Stack& stack) const;
+
+ private:
+  void add(const Material& material, const Matrix3& rotation);
+
+  std::deque<Medium> media_;
+  std::map<const Material*, const Medium*> by_material_;
+};
+
+/// An interface belongs to the region above it, and a height outside the crystal to the nearest region.
+[[nodiscard]] std::size_t region_index(std::span<const Region> regions, double z);
+
+}  // namespace epidis

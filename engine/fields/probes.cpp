@@ -1,0 +1,28 @@
+#include "engine/fields/probes.h"
+
+#include <algorithm>
+
+#include "engine/fields/fe/solver.h"
+
+namespace epidis {
+
+ProbeStresses dislocation_stress(const Network& network, const Stack& stack, const Media& media, double refine,
+                                 std::span<const Vector3> points) {
+  if (network.empty() || points.empty()) return {std::vector<Stress>(points.size(), Stress::Zero())};
+  std::vector<FieldPoint> field_points;
+  double lowest = 0;
+  for (const Vector3& point : points) {
+    double cutoff = INFINITY;
+    for (const Line& line : network) cutoff = std::min(cutoff, core_of(line, *stack.slab_at(point.z()).material).radius);
+    field_points.push_back({point, cutoff});
+    lowest = std::min(lowest, point.z());
+  }
+  const DirectField direct(network, stack, media, refine, lowest);
+  // This solve is made once, so it can afford a finer mesh than those during growth.
+  const std::unique_ptr<ImageField> image = fe::solve_image_field(direct, 1.4 * refine, points);
+  ProbeStresses result{direct.stress(field_points), image->coarsened()};
+  for (std::size_t i = 0; i < points.size(); ++i) result.stresses[i] += image->stress(points[i]);
+  return result;
+}
+
+}  // namespace epidis

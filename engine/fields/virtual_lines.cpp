@@ -1,0 +1,44 @@
+#include "engine/fields/virtual_lines.h"
+
+#include <ranges>
+
+namespace epidis {
+namespace {
+
+Vector3 at_height(const Vector3& point, double z) { return {point.x(), point.y(), z}; }
+
+/// `far_side` is the plate's other surface, if any. An end on it has its image in the open.
+Polyline mirror_image(const Polyline& line, double surface, double far_side, double cell_size) {
+  Polyline image{line.burgers, {}};
+  const double beyond = 2 * surface - far_side + std::copysign(endless_cells * cell_size, surface - far_side);
+  if (line.points.back().z() == far_side) image.points.push_back(at_height(line.points.back(), beyond));
+  for (const Vector3& point : std::views::reverse(line.points)) {
+    image.points.push_back(at_height(point, 2 * surface - point.z()));
+  }
+  if (line.points.front().z() == far_side) image.points.push_back(at_height(line.points.front(), beyond));
+  return image;
+}
+
+}  // namespace
+
+std::vector<Polyline> real_lines(const Network& network, const Stack& stack, double floor) {
+  const double lowest = stack.is_plate() ? stack.bottom() : floor;
+  std::vector<Polyline> lines = polylines(network);
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    std::vector<Vector3>& points = lines[i].points;
+    if (network[i].start == LineEnd::anchor) points.insert(points.begin(), at_height(points.front(), lowest));
+    if (network[i].end == LineEnd::anchor) points.push_back(at_height(points.back(), lowest));
+  }
+  return lines;
+}
+
+std::vector<Polyline> with_virtual_lines(std::vector<Polyline> lines, const Stack& stack) {
+  const std::size_t count = lines.size();
+  for (std::size_t i = 0; i < count; ++i) {
+    lines.push_back(mirror_image(lines[i], stack.top(), stack.bottom(), stack.cell_size));
+    if (stack.is_plate()) lines.push_back(mirror_image(lines[i], stack.bottom(), stack.top(), stack.cell_size));
+  }
+  return lines;
+}
+
+}  // namespace epidis

@@ -1,0 +1,2 @@
+add_library(epidis_forces STATIC applied_force.cpp core_force.cpp elastic_force.cpp exit_force.cpp forces.cpp)
+target_link_libraries(epidis_forces PUBLIC epidis_fields)

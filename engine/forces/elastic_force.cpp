@@ -1,0 +1,66 @@
+#include <algorithm>
+#include <numbers>
+
+#include "engine/fields/direct_field.h"
+#include "engine/forces/forces.h"
+#include "engine/forces/segment_rule.h"
+#include "engine/network/neighbours.h"
+
+namespace epidis {
+namespace {
+
+struct Site {
+  std::size_t line;
+  std::size_t segment;
+  QuadraturePoint place;
+};
+
+/// Two lines a distance d apart hold each other with a stiffness of up to μb²/2πd² per length. Glide is so quick
+/// that this has to be implicit.
+void add_glide_springs(const Network& network, const Stack& stack, std::vector<LineForces>& results) {
+  const Neighbours neighbours = nearest_neighbours(network, stack.cell_size);
+  const Material& material = *stack.slabs.back().material;
+  for (std::size_t index = 0; index < network.size(); ++index) {
+    const Line& line = network[index];
+    const double strength = material.stiffness.shear_modulus() * line.burgers.squaredNorm() / std::numbers::pi;
+    const double radius = core_of(line, material).radius;
+    for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
+      for (const std::size_t node : {segment, segment + 1}) {
+        const double distance = std::max(neighbours[index][node].distance, radius);
+        results[index].glide_springs[node] += strength * line.chord(segment).norm() / (2 * distance * distance);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void add_elastic_forces(const Network& network, const Surroundings& surroundings, std::vector<LineForces>& results) {
+  const Stack& stack = surroundings.stack;
+  std::vector<Site> sites;
+  std::vector<FieldPoint> points;
+  for (std::size_t index = 0; index < network.size(); ++index) {
+    const Line& line = network[index];
+    if (line.pinned) continue;
+    for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
+      const Vector3& start = line.nodes[segment].position;
+      const Vector3 chord = line.chord(segment);
+      const double radius = core_of(line, *stack.slab_at(start.z() + chord.z() / 2).material).radius;
+      for (const QuadraturePoint& place : segment_rule(chord.norm() / radius)) {
+        sites.push_back({index, segment, place});
+        points.push_back({start + place.at * chord, radius});
+      }
+    }
+  }
+
+  const std::vector<Stress> stresses = DirectField(network, stack, surroundings.media, surroundings.refine).stress(points);
+  for (std::size_t i = 0; i < sites.size(); ++i) {
+    const auto& [index, segment, place] = sites[i];
+    const Line& line = network[index];
+    const Stress stress = stresses[i] + interpolate(line.nodes[segment], line.nodes[segment + 1], place.at).image_stress;
+    results[index].add(segment, place.at, place.weight * peach_koehler(stress, line.burgers, line.chord(segment)));
+  }
+  add_glide_springs(network, stack, results);
+}
+
+}  // namespace epidis

@@ -1,0 +1,60 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "engine/core/geometry.h"
+#include "engine/fields/image_stress.h"
+#include "engine/forces/forces.h"
+#include "engine/forces/segment_rule.h"
+
+namespace epidis {
+namespace {
+
+/// The unit vector from an exit point to the point of the line that lies `reach` along it.
+Vector3 inward_direction(const Line& line, const std::vector<double>& arcs, const Exit& exit, double reach) {
+  const double arc = exit.node == 0 ? std::min(reach, arcs.back() / 2) : std::max(arcs.back() - reach, arcs.back() / 2);
+  const std::size_t segment = std::ranges::upper_bound(arcs, arc) - arcs.begin() - 1;
+  const Vector3 point = line.nodes[segment].position + line.chord(segment).normalized() * (arc - arcs[segment]);
+  return (point - line.nodes[exit.node].position).normalized();
+}
+
+/// Lothe's force less the mirror image's, at unit distance along a straight line that enters the crystal along ξ.
+Vector3 force_beyond_mirror(const Medium& medium, const Vector3& burgers, const Vector3& tangent) {
+  const LineEnergy energy = medium.line_energy(burgers, tangent);
+  // (E cot t − dE/dt), for turning in any direction.
+  const Vector3 lothe = normal_part(energy.tension - energy.energy / tangent.z() * Vector3::UnitZ(), tangent);
+
+  constexpr double far = 1e5;
+  const Vector3 mirrored(tangent.x(), tangent.y(), -tangent.z());
+  const std::array<Segment, 2> rays{{{far * mirrored, Vector3::Zero(), burgers}, {Vector3::Zero(), far * tangent, burgers}}};
+  const FieldPoint point{tangent, 0.01};
+  Distortion distortion;
+  medium.distortion(rays, {&point, 1}, {&distortion, 1});
+  return lothe - peach_koehler(medium.stiffness().stress(distortion), burgers, tangent);
+}
+
+}  // namespace
+
+void add_exit_force(const Line& line, const Surroundings& surroundings, LineForces& result) {
+  const std::vector<double> arcs = line.arc_lengths();
+  for (const Exit& exit : exits_of(line)) {
+    const Vector3 inward = inward_direction(line, arcs, exit, surroundings.exit_radius);
+    // Along the surface both forces diverge, and their difference is lost in rounding and the cut-off.
+    if (std::abs(inward.z()) < 0.02) continue;
+    const Material& material = *surroundings.stack.slab_at(line.nodes[exit.node].position.z()).material;
+    const Vector3 strength =
+        force_beyond_mirror(surroundings.media.of(material), exit.node == 0 ? line.burgers : -line.burgers, inward);
+    const double radius = core_of(line, material).radius;
+    for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
+      const double length = arcs[segment + 1] - arcs[segment];
+      if (std::abs(arcs[segment] - arcs[exit.node]) - length > 2 * surroundings.exit_radius) continue;
+      const Vector3 force = length * normal_part(strength, line.chord(segment) / length);
+      for (const auto& [at, weight] : segment_rule(length / radius)) {
+        const double distance = std::abs(arcs[segment] + at * length - arcs[exit.node]);
+        result.add(segment, at, weight * exit_weight(distance, surroundings.exit_radius) / std::max(distance, radius) * force);
+      }
+    }
+  }
+}
+
+}  // namespace epidis

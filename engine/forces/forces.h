@@ -1,0 +1,63 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/fields/media.h"
+#include "engine/network/line.h"
+
+namespace epidis {
+
+/// Force per length on a line of direction `tangent` (Peach–Koehler).
+[[nodiscard]] inline Vector3 peach_koehler(const Stress& stress, const Vector3& burgers, const Vector3& tangent) {
+  return (stress * burgers).cross(tangent);
+}
+
+/// The forces on the nodes of one line, and estimates of how they resist motion. Those estimates only keep the
+/// implicit integrator stable: the result does not depend on them.
+struct LineForces {
+  explicit LineForces(const Line& line)
+      : forces(line.nodes.size(), Vector3::Zero()),
+        tensions(line.segment_count(), Matrix3::Zero()),
+        springs(line.nodes.size(), Matrix3::Zero()),
+        glide_springs(line.nodes.size(), 0.0) {}
+
+  /// Shares `force`, which acts `fraction` of the way along a segment, between its nodes.
+  void add(std::size_t segment, double fraction, const Vector3& force) {
+    forces[segment] += (1 - fraction) * force;
+    forces[segment + 1] += fraction * force;
+  }
+
+  std::vector<Vector3> forces;        ///< The first and last node of a joined line each hold their own side's part.
+  std::vector<Matrix3> tensions;      ///< Resist the motion of one end of a segment against the other.
+  std::vector<Matrix3> springs;       ///< Resist the motion of a node.
+  std::vector<double> glide_springs;  ///< Resist its glide only.
+};
+
+/// All that the forces depend on besides the lines.
+struct Surroundings {
+  const Stack& stack;
+  const Media& media;
+  bool elastic = true;
+  double refine = 1;
+  double exit_radius = 0;  ///< See `ImageStress`.
+};
+
+/// The sum of the forces below, for each line.
+[[nodiscard]] std::vector<LineForces> total_forces(const Network& network, const Surroundings& surroundings);
+
+/// Misfit, thermal and applied stress.
+void add_applied_force(const Line& line, const Stack& stack, LineForces& result);
+
+/// The gradient of the core energy (Eq. 6–8).
+void add_core_force(const Line& line, const Surroundings& surroundings, LineForces& result);
+
+/// The stress of all dislocations, the line's own included, with images.
+void add_elastic_forces(const Network& network, const Surroundings& surroundings, std::vector<LineForces>& results);
+
+/// What Lothe's force near an exit point has beyond the force of the mirror image.
+void add_exit_force(const Line& line, const Surroundings& surroundings, LineForces& result);
+
+/// The core energy per length over the prelogarithmic elastic energy b·B·b.
+[[nodiscard]] double core_factor(const Line& line, const Material& material);
+
+}  // namespace epidis

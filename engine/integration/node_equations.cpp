@@ -1,0 +1,110 @@
+#include "engine/integration/node_equations.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace epidis {
+namespace {
+
+enum Side : Eigen::Index { previous, own, next };
+enum Row : Eigen::Index { glide_row, climb_row, tangent_row, volume_row };
+
+Linear<3> displacement(Side side) {
+  Linear<3> form = Linear<3>::Zero();
+  form.middleCols<3>(side * node_unknowns).setIdentity();
+  return form;
+}
+
+Linear<1> potential(Side side) { return Linear<1>::Unit(side * node_unknowns + 3); }
+
+Linear<1> constant(double value) { return value * Linear<1>::Unit(stencil_size - 1); }
+
+/// The volume that diffusion brings to the node per time: along the core from both sides, and from the crystal.
+Linear<1> volume_rate(const NodeState& node) {
+  // The last term fixes the level of the potential on a pure screw, which nothing else does.
+  const double leak = node.bulk_rate * node.length() + 1e-12 * (node.conductance_before + node.conductance_after);
+  return node.conductance_before * (potential(own) - potential(previous)) +
+         node.conductance_after * (potential(own) - potential(next)) + leak * potential(own);
+}
+
+/// The displacement less the node's slide along the line. A rider slides on the segment ahead of it, as that will be
+/// at the end of the step, which is stable for any length of step.
+Linear<3> physical_displacement(const NodeState& node) {
+  if (node.role != Role::rides_next && node.role != Role::rides_previous) return displacement(own);
+  const bool forward = node.role == Role::rides_next;
+  const Vector3 ahead = forward ? node.after : -node.before;
+  const Linear<3> moved_ahead = ahead * constant(1) + displacement(forward ? next : previous) - displacement(own);
+  return displacement(own) - node.rise / ahead.z() * moved_ahead;
+}
+
+/// The direction in which the node really moves to go one unit along `across`. An exit must stay on its surface.
+Vector3 path(const NodeState& node, const Vector3& across, const Vector3& tangent) {
+  constexpr double least_slope = 0.02;
+  if (node.role != Role::exit) return across;
+  return across - tangent * across.z() / std::copysign(std::max(std::abs(tangent.z()), least_slope), tangent.z());
+}
+
+}  // namespace
+
+NodeEquations::NodeEquations(const NodeState& node, double time_step) : glide_(node.glide), time_step_(time_step) {
+  const bool climbs = node.climb_mobility > 0;
+  rows_.row(volume_row) = climbs && node.role != Role::exit ? volume_rate(node) * time_step : potential(own);
+  if (node.role == Role::fixed) {
+    rows_.topRows<3>() = displacement(own);
+    return;
+  }
+  const double length = node.length();
+  const Vector3 tangent = (node.before + node.after).normalized();
+  const Vector3 climb_direction = tangent.cross(glide_.direction);
+  const Linear<3> motion = physical_displacement(node);
+  const Linear<3> force = node.force * constant(1) - node.spring * displacement(own) -
+                          node.tension_before * (displacement(own) - displacement(previous)) -
+                          node.tension_after * (displacement(own) - displacement(next));
+
+  rows_.row(tangent_row) = node.role == Role::free ? Linear<1>(tangent.transpose() * displacement(own))
+                                                   : Linear<1>(displacement(own).row(2) - constant(node.rise));
+
+  glide_distance_ = glide_.direction.transpose() * motion;
+  glide_force_ = (path(node, glide_.direction, tangent).transpose() * force - node.glide_spring * glide_distance_) / length;
+  rows_.row(glide_row) = glide_distance_;
+  update_slip(Stencil::Unit(stencil_size - 1));
+
+  // The volume swept per distance climbed. It vanishes for a screw, which has no climb direction, so climb fades there.
+  const double swept = node.burgers.cross(node.before + node.after).dot(climb_direction) / 2;
+  const double fade = swept * swept / (swept * swept + std::pow(2 * screw_angle * node.burgers.norm() * length, 2));
+  const Linear<1> climb_force = (path(node, climb_direction, tangent).transpose() * force - swept * potential(own)) / length;
+  rows_.row(climb_row) = climb_direction.transpose() * motion - time_step * fade * node.climb_mobility * climb_force;
+
+  if (!climbs || node.role == Role::exit) return;
+  Linear<3> sweeping = displacement(own);
+  if (node.role != Role::free) {
+    // A rider's slide sweeps no volume only if it follows the tangent as that turns during the step.
+    const double slide = node.rise / (node.before + node.after).z();
+    sweeping -= slide * (displacement(next) - displacement(previous));
+  }
+  rows_.row(volume_row) -= swept * climb_direction.transpose() * sweeping;
+}
+
+bool NodeEquations::update_slip(const Stencil& unknowns) {
+  if (slip_sign_ != 0) {
+    if (slip_sign_ * glide_distance_.dot(unknowns) >= -1e-10) return false;
+    slip_sign_ = 0;
+    rows_.row(glide_row) = glide_distance_;
+    return true;
+  }
+  const double force = glide_force_.dot(unknowns);
+  const double excess = std::abs(force) - glide_.threshold;
+  if (glide_.unit_speed == 0 || excess <= 1e-6 * glide_.unit_force) return false;
+  const double sign = std::copysign(1.0, force);
+  rows_.row(glide_row) =
+      glide_distance_ - time_step_ * glide_.mobility(excess) * (glide_force_ - constant(sign * glide_.threshold));
+  // With no threshold the equation is the same in both directions, and needs no more updates.
+  if (glide_.threshold == 0) {
+    glide_.unit_speed = 0;
+  } else {
+    slip_sign_ = sign;
+  }
+  return true;
+}
+
+}  // namespace epidis

@@ -1,0 +1,42 @@
+#include "engine/integration/resolution.h"
+
+#include <algorithm>
+
+#include "engine/forces/forces.h"
+#include "engine/mobility/climb.h"
+
+namespace epidis {
+
+Resolution resolution_of(const Line& line, const Moment& moment, std::size_t line_count) {
+  // Under a misfit of 1 %, a thinner boundary layer than this tilts a line by less than a quarter of a degree.
+  constexpr double thinnest_layer = 0.01;
+  const Stack& stack = moment.stack;
+  const Material& material = *stack.slabs.back().material;
+  const double refine = moment.refine();
+  const double radius = core_of(line, material).radius;
+
+  const ClimbRates rates = climb_rates(line, material, stack, moment.problem->physics, line_count);
+  const double tension = core_factor(line, material) * moment.media->of(material).energy_factor(line.burgers, Vector3::UnitZ());
+  const double edge_part = std::max(line.burgers.head<2>().norm(), line.burgers.norm() / 2);
+  const Step& step = moment.step();
+  const double layer = climb_length(rates, tension, edge_part, step.duration, step.growth_rate());
+  const double buried = climb_length(rates, tension, edge_part, step.duration, 0);
+
+  Resolution resolution;
+  Spacing& spacing = resolution.spacing;
+  spacing.coarsest = std::min(stack.cell_size, std::max(line.arc_lengths().back(), 8 * radius)) / (8 * refine);
+  spacing.finest = std::min(2 * radius / refine, spacing.coarsest);
+  spacing.at_top = 4 * radius / refine;
+  spacing.at_interface = std::max(buried / 2, 4 * radius) / refine;
+  spacing.sag = 0.04 / (refine * refine);
+  spacing.turn = 0.2 / refine;
+  spacing.growth = 0.3 / refine;
+  if (layer > thinnest_layer && !line.pinned) {
+    resolution.boundary_layer = layer;
+    resolution.riding_depth = step.layer ? 8 * layer : 0;
+    spacing.at_top = std::min(spacing.at_top, layer / (4 * refine));
+  }
+  return resolution;
+}
+
+}  // namespace epidis

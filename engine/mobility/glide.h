@@ -1,0 +1,31 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/network/line.h"
+
+namespace epidis {
+
+/// How one node can glide.
+struct Glide {
+  Vector3 direction;      ///< A unit vector normal to the line.
+  double threshold = 0;   ///< The force per length along `direction` that the lattice withstands.
+  double unit_force = 1;  ///< The excess over the threshold that resolves to 1 MPa.
+  double unit_speed = 0;  ///< The speed at that excess. Zero if the node cannot glide.
+  double exponent = 1;
+
+  /// Speed over excess force per length (Eq. 22).
+  [[nodiscard]] double mobility(double excess) const;
+};
+
+/// Chooses a slip system for each node that has an entry in `forces`, which are per length.
+/// A stretch of screw takes the plane with the largest excess over its Peierls stress. Any other line can glide only in
+/// the surface that it spans with b, and does so by the slip plane nearest to that.
+[[nodiscard]] std::vector<Glide> choose_glide(const Line& line, std::span<const Vector3> forces, const Stack& stack,
+                                              const Physics& physics);
+
+/// A segment within this angle of b counts as a screw.
+inline constexpr double screw_angle = 0.05;
+
+}  // namespace epidis

@@ -1,0 +1,104 @@
+#include "engine/network/escape.h"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "engine/core/geometry.h"
+
+namespace epidis {
+namespace {
+
+double core_radius_at(const Line& line, const Stack& stack, const Node& node) {
+  return core_of(line, *stack.slab_at(node.position.z()).material).radius;
+}
+
+/// The surface that a node is on or beyond. The image force fades inside the core, so a line that runs along just
+/// under a surface would never quite reach it, and counts as having done so.
+std::optional<LineEnd> surface_reached(const Line& line, std::size_t index, const Stack& stack) {
+  constexpr double grazing_slope = 0.1;
+  const Node& node = line.nodes[index];
+  const double under_top = stack.top() - node.position.z(), over_bottom = node.position.z() - stack.bottom();
+  const double depth = std::min(under_top, over_bottom);
+  const double shorter = std::min(line.chord_before(index).norm(), line.chord_after(index).norm());
+  if (depth > 0 && (depth > grazing_slope * shorter || depth > core_radius_at(line, stack, node) / 2)) return {};
+  return under_top < over_bottom ? LineEnd::top : LineEnd::bottom;
+}
+
+Node exit_node(const Node& inside, Node outside, LineEnd surface, const Stack& stack) {
+  const double z = surface == LineEnd::top ? stack.top() : stack.bottom();
+  const bool crosses = (outside.position.z() - z) * (inside.position.z() - z) < 0;
+  if (crosses) outside.position = point_at_height(inside.position, outside.position, z);
+  outside.position.z() = z;
+  return outside;
+}
+
+using Reached = std::vector<std::optional<LineEnd>>;
+
+/// Makes a joined line start and end at a node that has reached a surface.
+void open_at_surface(Line& line, Reached& reached) {
+  const auto first = std::ranges::find_if(reached, [](const auto& end) { return end.has_value(); }) - reached.begin();
+  const Vector3 period = line.nodes.back().position - line.nodes.front().position;
+  for (std::ptrdiff_t i = 1; i <= first; ++i) {
+    line.nodes.push_back(line.nodes[i]);
+    line.nodes.back().position += period;
+    reached.push_back(reached[i]);
+  }
+  line.nodes.erase(line.nodes.begin(), line.nodes.begin() + first);
+  reached.erase(reached.begin(), reached.begin() + first);
+}
+
+void append_inside_parts(Line line, const Stack& stack, Network& parts) {
+  Reached reached;
+  for (std::size_t i = 0; i < line.nodes.size(); ++i) reached.push_back(surface_reached(line, i, stack));
+  const std::size_t ends = exits_of(line).size();
+  if (line.pinned || std::cmp_equal(std::ranges::count(reached, std::optional<LineEnd>()), reached.size() - ends)) {
+    parts.push_back(std::move(line));
+    return;
+  }
+  if (line.joined()) open_at_surface(line, reached);
+  const std::vector<Node>& nodes = line.nodes;
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    if (reached[i]) continue;
+    Line part{line.indices, line.burgers, {}, line.start, line.end};
+    if (i > 0) {
+      part.start = *reached[i - 1];
+      part.nodes.push_back(exit_node(nodes[i], nodes[i - 1], part.start, stack));
+    }
+    for (; i < nodes.size() && !reached[i]; ++i) part.nodes.push_back(nodes[i]);
+    if (i < nodes.size()) {
+      part.end = *reached[i];
+      part.nodes.push_back(exit_node(nodes[i - 1], nodes[i], part.end, stack));
+    }
+    parts.push_back(std::move(part));
+  }
+}
+
+bool has_collapsed(const Line& line, const Stack& stack) {
+  // In core radii: about the perimeter of a loop that its own core would fill.
+  constexpr double least_length = 8;
+  if (line.pinned || line.start != line.end || line.start == LineEnd::anchor) return false;
+  // A loop needs three corners to enclose anything, and a half loop one under the surface.
+  const bool flat = line.nodes.size() < (line.joined() ? 4 : 3);
+  const bool crosses_cell = line.joined() && (line.nodes.back().position - line.nodes.front().position).norm() > 1e-6;
+  return !crosses_cell && (flat || line.arc_lengths().back() < least_length * core_radius_at(line, stack, line.nodes.front()));
+}
+
+}  // namespace
+
+bool remove_escaped(Network& network, const Stack& stack) {
+  bool changed = false;
+  Network remaining;
+  for (Line& line : network) {
+    const bool was_joined = line.joined();
+    Network parts;
+    append_inside_parts(std::move(line), stack, parts);
+    std::erase_if(parts, [&](const Line& part) { return has_collapsed(part, stack); });
+    changed = changed || parts.size() != 1 || parts.front().joined() != was_joined;
+    std::ranges::move(parts, std::back_inserter(remaining));
+  }
+  network = std::move(remaining);
+  return changed;
+}
+
+}  // namespace epidis

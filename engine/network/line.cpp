@@ -1,0 +1,62 @@
+#include "engine/network/line.h"
+
+namespace epidis {
+
+Vector3 Line::chord_before(std::size_t node) const {
+  if (node > 0) return chord(node - 1);
+  return joined() ? chord(segment_count() - 1) : Vector3::Zero();
+}
+
+Vector3 Line::chord_after(std::size_t node) const {
+  if (node < segment_count()) return chord(node);
+  return joined() ? chord(0) : Vector3::Zero();
+}
+
+std::vector<double> Line::arc_lengths() const {
+  std::vector<double> arcs(nodes.size(), 0.0);
+  for (std::size_t i = 0; i < segment_count(); ++i) arcs[i + 1] = arcs[i] + chord(i).norm();
+  return arcs;
+}
+
+Polyline Line::polyline() const {
+  Polyline result{burgers, {}};
+  result.points.reserve(nodes.size());
+  for (const Node& node : nodes) result.points.push_back(node.position);
+  return result;
+}
+
+std::vector<Exit> exits_of(const Line& line) {
+  std::vector<Exit> exits;
+  if (is_free(line.start)) exits.push_back({0, line.start});
+  if (is_free(line.end)) exits.push_back({line.segment_count(), line.end});
+  return exits;
+}
+
+Network make_network(std::span<const PlacedLine> lines, const Sample& sample) {
+  Network network;
+  for (const PlacedLine& placed : lines) {
+    Line line{placed.burgers, sample.burgers(placed.burgers, sample.temperature), {}, placed.start, placed.end,
+              placed.pinned};
+    for (const Vector3& point : placed.points) line.nodes.push_back({point});
+    network.push_back(std::move(line));
+  }
+  return network;
+}
+
+void set_temperature(Network& network, const Sample& sample, double temperature) {
+  const Lattice lattice = sample.substrate.lattice(temperature);
+  for (Line& line : network) line.burgers = sample.rotation * lattice.vector(line.indices);
+}
+
+std::vector<Polyline> polylines(const Network& network) {
+  std::vector<Polyline> result;
+  result.reserve(network.size());
+  for (const Line& line : network) result.push_back(line.polyline());
+  return result;
+}
+
+Core core_of(const Line& line, const Material& material) {
+  return material.core(burgers_type(material.structure, line.indices), line.burgers.norm());
+}
+
+}  // namespace epidis

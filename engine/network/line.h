@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "engine/elasticity/segment.h"
+#include "engine/sample/problem.h"
+#include "engine/sample/stack.h"
+
+namespace epidis {
+
+struct Node {
+  Vector3 position;
+  /// The finite element correction. It changes slowly, so the node carries it from one solve to the next.
+  Stress image_stress = Stress::Zero();
+};
+
+[[nodiscard]] inline Node interpolate(const Node& from, const Node& to, double fraction) {
+  return {from.position + fraction * (to.position - from.position),
+          from.image_stress + fraction * (to.image_stress - from.image_stress)};
+}
+
+/// A dislocation as a chain of straight segments, with ξ from the first node to the last. It is not wrapped into the
+/// cell. The last node of a joined line is a copy of the first, moved by whole cells or not at all.
+struct Line {
+  LatticeVector indices;
+  Vector3 burgers;  ///< `indices` in cell axes at the current temperature.
+  std::vector<Node> nodes;
+  LineEnd start = LineEnd::anchor;
+  LineEnd end = LineEnd::top;
+  bool pinned = false;
+
+  [[nodiscard]] bool joined() const { return start == LineEnd::joined; }
+  [[nodiscard]] std::size_t segment_count() const { return nodes.size() - 1; }
+  /// From node `segment` to the next.
+  [[nodiscard]] Vector3 chord(std::size_t segment) const {
+    return nodes[segment + 1].position - nodes[segment].position;
+  }
+  /// The segments on either side of a node. Zero beyond an end that is not joined.
+  [[nodiscard]] Vector3 chord_before(std::size_t node) const;
+  [[nodiscard]] Vector3 chord_after(std::size_t node) const;
+  /// The distance along the line from the first node to each node.
+  [[nodiscard]] std::vector<double> arc_lengths() const;
+  [[nodiscard]] Polyline polyline() const;
+};
+
+using Network = std::vector<Line>;
+
+[[nodiscard]] constexpr bool is_free(LineEnd end) { return end == LineEnd::top || end == LineEnd::bottom; }
+
+/// Where a line meets a free surface.
+struct Exit {
+  std::size_t node = 0;
+  LineEnd surface = LineEnd::top;
+};
+
+[[nodiscard]] std::vector<Exit> exits_of(const Line& line);
+
+[[nodiscard]] Network make_network(std::span<const PlacedLine> lines, const Sample& sample);
+
+/// Lets the Burgers vectors follow the substrate's thermal expansion.
+void set_temperature(Network& network, const Sample& sample, double temperature);
+
+[[nodiscard]] std::vector<Polyline> polylines(const Network& network);
+
+[[nodiscard]] Core core_of(const Line& line, const Material& material);
+
+}  // namespace epidis

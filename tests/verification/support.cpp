@@ -1,0 +1,57 @@
+#include "tests/verification/support.h"
+
+#include <fstream>
+#include <sstream>
+#include <stdexcept>
+
+#include "engine/core/units.h"
+#include "engine/job/build_problem.h"
+#include "engine/job/job_file.h"
+
+namespace epidis::testing {
+namespace {
+
+std::vector<std::string> split(const std::string& line) {
+  std::vector<std::string> cells;
+  std::istringstream stream(line);
+  for (std::string cell; std::getline(stream, cell, ',');) cells.push_back(cell);
+  return cells;
+}
+
+}  // namespace
+
+Vector3 Row::vector(const std::string& prefix, const std::string& suffix) const {
+  return {number(prefix + "x" + suffix), number(prefix + "y" + suffix), number(prefix + "z" + suffix)};
+}
+
+Stress Row::stress(const std::string& prefix) const {
+  Voigt values;
+  Eigen::Index k = 0;
+  for (const char* name : {"sxx", "syy", "szz", "syz", "sxz", "sxy"}) values[k++] = number(prefix + name + "_MPa");
+  return from_voigt(values * units::megapascal);
+}
+
+std::vector<Row> read_table(const std::string& name) {
+  std::ifstream file(EPIDIS_SOURCE_DIR "/tests/reference/" + name);
+  std::string line;
+  std::getline(file, line);
+  const std::vector<std::string> columns = split(line);
+  std::vector<Row> rows;
+  while (std::getline(file, line)) {
+    const std::vector<std::string> cells = split(line);
+    Row& row = rows.emplace_back();
+    for (std::size_t i = 0; i < columns.size(); ++i) row.cells[columns[i]] = cells.at(i);
+  }
+  if (rows.empty()) throw std::runtime_error("no rows in " + name);
+  return rows;
+}
+
+Problem load_job(const std::string& path, const std::vector<std::string>& overrides) {
+  return build_problem(read_job_file(EPIDIS_SOURCE_DIR "/" + path, overrides).spec);
+}
+
+Problem job_from(const std::string& text, const std::vector<std::string>& overrides) {
+  return build_problem(parse_job(text, "test.toml", overrides).spec);
+}
+
+}  // namespace epidis::testing
