@@ -74,12 +74,17 @@ class Simulation {
     results_.layers = analyse_layers(network_, stack_, problem_.output.view_direction);
     results_.warnings = problem_.warnings;
     if (coarsened_ || images_.coarsened()) {
-      results_.warnings.emplace_back("The finite element mesh reached its size limit and was coarsened, so image stresses are less accurate than `refine` asks for.");
+      results_.warnings.emplace_back(
+          "The finite element mesh reached its size limit and was coarsened, so image stresses are less accurate than "
+          "`refine` asks for.");
     }
     if (unlike_lines_met_) {
-      results_.warnings.emplace_back("Lines with different Burgers vectors met. This version forms no junctions and fuses no lines, so they interact only elastically and each is still counted.");
+      results_.warnings.emplace_back(
+          "Lines with different Burgers vectors met. This version forms no junctions and fuses no lines, so they "
+          "interact only elastically and each is still counted.");
     }
-    results_.stage_times = {{"segments", segment_time_}, {"image_stress", image_time_}, {"motion", motion_time_}, {"probes", probe_time_}};
+    results_.stage_times = {
+        {"segments", segment_time_}, {"image_stress", image_time_}, {"motion", motion_time_}, {"probes", probe_time_}};
     results_.wall_time = watch_.seconds();
     return std::move(results_);
   }
@@ -170,7 +175,8 @@ class Simulation {
 
 }  // namespace
 
-std::optional<Results> simulate(const Problem& problem, const ProgressCallback& on_progress, const std::stop_token& stop) {
+std::optional<Results> simulate(const Problem& problem, const ProgressCallback& on_progress,
+                                const std::stop_token& stop) {
   // OpenBLAS's own threads would fight OpenMP's for the cores.
   openblas_set_num_threads(1);
   // Each finite element solve needs the same large blocks again, and fresh pages from the system are slow.

@@ -24,7 +24,9 @@ Statistic statistic_of(const std::vector<double>& values) {
 /// For each time that a line passes from one face of a slab to the other: the chord from where it last touches the
 /// first face to where it reaches the second.
 std::vector<Vector3> chords_across(const Line& line, const Slab& slab) {
-  const auto side_of = [&](const Vector3& point) { return point.z() <= slab.bottom ? -1 : point.z() >= slab.top ? 1 : 0; };
+  const auto side_of = [&](const Vector3& point) {
+    return point.z() <= slab.bottom ? -1 : point.z() >= slab.top ? 1 : 0;
+  };
   const auto face = [&](int side) { return side < 0 ? slab.bottom : slab.top; };
   std::vector<Vector3> chords;
   Vector3 entry = Vector3::Zero();
@@ -36,7 +38,8 @@ std::vector<Vector3> chords_across(const Line& line, const Slab& slab) {
       entry_side = side_of(from);
       entry = point_at_height(from, to, face(entry_side));
     }
-    if (entry_side != 0 && side_of(to) == -entry_side) chords.emplace_back(point_at_height(from, to, face(-entry_side)) - entry);
+    if (entry_side != 0 && side_of(to) == -entry_side)
+      chords.emplace_back(point_at_height(from, to, face(-entry_side)) - entry);
   }
   return chords;
 }
@@ -53,7 +56,8 @@ LayerResult analyse_layer(const Network& network, const LineContent& content, co
     if (!feels_misfit(line) || slab.top == slab.bottom) continue;
     for (const Vector3& chord : chords_across(line, slab)) {
       angles.push_back(std::atan2(chord.head<2>().norm(), std::abs(chord.z())));
-      projected.push_back(std::atan2(std::abs(chord.dot(sideways)), std::abs(chord.dot(view_direction.cross(sideways)))));
+      projected.push_back(
+          std::atan2(std::abs(chord.dot(sideways)), std::abs(chord.dot(view_direction.cross(sideways)))));
     }
   }
   const Eigen::Matrix2d misfit = slab.misfit.topLeftCorner<2, 2>();

@@ -50,7 +50,9 @@ std::vector<FitSample> sample_directions(bool hexagonal, const Stiffness& stiffn
   return samples;
 }
 
-int term_count(const AngularFit& fit) { return fit.hexagonal ? fit.degree + 1 : (fit.degree + 1) * (fit.degree + 2) / 2; }
+int term_count(const AngularFit& fit) {
+  return fit.hexagonal ? fit.degree + 1 : (fit.degree + 1) * (fit.degree + 2) / 2;
+}
 
 /// Calls `visit(index, value)` for each term.
 template <class Visitor>

@@ -15,7 +15,7 @@ constexpr double window_width = 0.9;
 constexpr double window_inner = 0.75;  ///< Just clear of the cell's corners.
 constexpr double window_middle = window_inner + 2.5 * window_width;
 constexpr double window_outer = window_middle + 2.5 * window_width;
-constexpr int lateral_count = 5;
+constexpr int lateral_count = 6;
 
 double window(double radius) {
   if (radius <= window_inner) return 1;

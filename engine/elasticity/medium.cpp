@@ -18,7 +18,8 @@ void pack_sources(std::span<const Segment> segments, const Matrix3& to_crystal, 
     const double length = chord.norm();
     if (length == 0) continue;
     const Vector3 tangent = chord / length;
-    const bool continues = previous != nullptr && previous->end == segment.start && previous->burgers == segment.burgers;
+    const bool continues =
+        previous != nullptr && previous->end == segment.start && previous->burgers == segment.burgers;
     sources.push_back({triple(to_crystal * segment.start), triple(tangent), triple(tangent.unitOrthogonal()),
                        triple(to_crystal * segment.burgers), length, continues});
     previous = &segment;
@@ -53,8 +54,8 @@ void Medium::distortion(std::span<const Segment> segments, std::span<const Field
   pack_points(points, rotation_.transpose(), batches);
 
   const auto& c = crystal_stiffness_.voigt;
-  const simd::Crystal crystal{c(0, 0), c(0, 1),        c(0, 2),     c(2, 2),                 c(3, 3),
-                              c(5, 5), fit_.hexagonal, fit_.degree, fit_.coefficients.data()};
+  const simd::Crystal crystal{
+      c(0, 0), c(0, 1), c(0, 2), c(2, 2), c(3, 3), c(5, 5), fit_.hexagonal, fit_.degree, fit_.coefficients.data()};
   simd::sum_distortion(crystal, sources, batches);
 
   for (std::size_t i = 0; i < points.size(); ++i) {

@@ -220,7 +220,8 @@ constexpr std::size_t tile_size = 16;
 /// One segment is a long chain of dependent operations. Three short loops over a tile of segments let the processor
 /// overlap the work of several.
 template <bool Hexagonal>
-HWY_NOINLINE void add_tile(const Crystal& crystal, std::span<const Source> tile, const Vec& point, Real cutoff, Sum& total) {
+HWY_NOINLINE void add_tile(const Crystal& crystal, std::span<const Source> tile, const Vec& point, Real cutoff,
+                           Sum& total) {
   std::array<Side, tile_size> sides;
   std::array<End, 2 * tile_size> ends;
   std::size_t side_count = 0, end_count = 0;

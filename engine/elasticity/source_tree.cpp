@@ -42,7 +42,8 @@ std::vector<std::vector<Vector3>> fold_into_cell(const std::vector<Vector3>& poi
 
 SourceTree::SourceTree(std::span<const Polyline> lines, double cell_size, double tolerance) {
   for (const Polyline& line : lines) {
-    for (const std::vector<Vector3>& piece : fold_into_cell(line.points, cell_size)) add(line.burgers, piece, tolerance);
+    for (const std::vector<Vector3>& piece : fold_into_cell(line.points, cell_size))
+      add(line.burgers, piece, tolerance);
   }
 }
 
@@ -58,7 +59,10 @@ void SourceTree::add(const Vector3& burgers, std::span<const Vector3> points, do
   }
   constexpr double rounding = 1e-9;
   const bool straight = deviation < rounding;
-  stretch.valid_beyond = straight ? 0 : deviation / tolerance;
+  // The chord differs from the stretch by a thin loop. Against the line's own field, that of the loop is
+  // deviation / distance from near, and area / distance² from afar.
+  const double area = deviation * stretch.bounds.diagonal().norm();
+  stretch.valid_beyond = straight ? 0 : std::min(deviation / tolerance, std::sqrt(area / tolerance));
   bounds_.extend(stretch.bounds);
 
   const std::size_t index = stretches_.size();

@@ -11,7 +11,7 @@ namespace epidis {
 /// Lines folded into one periodic cell, at every level of detail. Seen from far enough, a stretch of line is its chord.
 class SourceTree {
  public:
-  /// A chord stands for a stretch that strays from it by less than `tolerance` times the distance to the observer.
+  /// A chord stands for a stretch where that changes the field of the line by less than the fraction `tolerance`.
   SourceTree(std::span<const Polyline> lines, double cell_size, double tolerance);
 
   /// Appends the lines moved by `shift`, in enough detail for points in `observers` that are at least

@@ -38,6 +38,19 @@ std::vector<Stress> stresses_along(const Line& line, const ImageField& field) {
   return stresses;
 }
 
+/// The nodes of lines that run along the surface more than toward it. They feel the largest image forces, so the mesh
+/// is made finer at them.
+std::vector<Vector3> shallow_nodes(const Network& network) {
+  std::vector<Vector3> points;
+  for (const Line& line : network) {
+    for (std::size_t i = 0; i < line.nodes.size(); ++i) {
+      const Vector3 tangent = (line.chord_before(i) + line.chord_after(i)).normalized();
+      if (std::abs(tangent.z()) < 0.5) points.push_back(line.nodes[i].position);
+    }
+  }
+  return points;
+}
+
 /// The stress that drives the lines, against which errors are judged. Without misfit or load they still drive each
 /// other, with about this fraction of the shear modulus.
 double stress_scale(const Stack& stack) {
@@ -52,7 +65,7 @@ double stress_scale(const Stack& stack) {
 void ImageStress::update(Network& network, const Stack& stack) {
   if (network.empty() || travel_ < interval_) return;
   const DirectField direct(network, stack, media_, refine_);
-  const std::unique_ptr<ImageField> field = fe::solve_image_field(direct, refine_);
+  const std::unique_ptr<ImageField> field = fe::solve_image_field(direct, refine_, shallow_nodes(network));
   exit_radius_ = field->resolved_beyond();
   coarsened_ = coarsened_ || field->coarsened();
 
@@ -61,7 +74,8 @@ void ImageStress::update(Network& network, const Stack& stack) {
     const std::vector<Stress> stresses = stresses_along(line, *field);
     for (std::size_t i = 0; i < stresses.size(); ++i) {
       const Vector3 tangent = (line.chord_before(i) + line.chord_after(i)).normalized();
-      squared_change += ((stresses[i] - line.nodes[i].image_stress) * line.burgers.normalized()).cross(tangent).squaredNorm();
+      squared_change +=
+          ((stresses[i] - line.nodes[i].image_stress) * line.burgers.normalized()).cross(tangent).squaredNorm();
       count += 1;
       line.nodes[i].image_stress = stresses[i];
     }

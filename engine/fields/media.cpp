@@ -16,8 +16,9 @@ Media::Media(const Problem& problem) {
 void Media::add(const Material& material, const Matrix3& rotation) {
   const auto twin = std::ranges::find_if(
       by_material_, [&](const auto& known) { return known.first->stiffness.voigt == material.stiffness.voigt; });
-  by_material_[&material] =
-      twin != by_material_.end() ? twin->second : &media_.emplace_back(material.structure, material.stiffness, rotation);
+  by_material_[&material] = twin != by_material_.end()
+                                ? twin->second
+                                : &media_.emplace_back(material.structure, material.stiffness, rotation);
 }
 
 std::vector<Region> Media::regions(const Stack& stack) const {

@@ -13,7 +13,8 @@ ProbeStresses dislocation_stress(const Network& network, const Stack& stack, con
   double lowest = 0;
   for (const Vector3& point : points) {
     double cutoff = INFINITY;
-    for (const Line& line : network) cutoff = std::min(cutoff, core_of(line, *stack.slab_at(point.z()).material).radius);
+    for (const Line& line : network)
+      cutoff = std::min(cutoff, core_of(line, *stack.slab_at(point.z()).material).radius);
     field_points.push_back({point, cutoff});
     lowest = std::min(lowest, point.z());
   }

@@ -37,12 +37,14 @@ void add_core_force(const Line& line, const Surroundings& surroundings, LineForc
     const std::size_t first = stack.slab_index(low), last = stack.slab_index(high);
     for (std::size_t i = first; i <= last; ++i) {
       const Slab& slab = stack.slabs[i];
-      const double share = first == last ? 1 : ((i == last ? high : slab.top) - (i == first ? low : slab.bottom)) / (high - low);
+      const double share =
+          first == last ? 1 : ((i == last ? high : slab.top) - (i == first ? low : slab.bottom)) / (high - low);
       const LineEnergy energy = surroundings.media.of(*slab.material).line_energy(line.burgers, tangent);
       const double factor = core_factor(line, *slab.material);
       result.forces[segment] += share * factor * energy.tension;
       result.forces[segment + 1] -= share * factor * energy.tension;
-      result.tensions[segment] += share * (factor + elastic_factor) / chord.norm() * positive_stiffness(energy, tangent);
+      result.tensions[segment] +=
+          share * (factor + elastic_factor) / chord.norm() * positive_stiffness(energy, tangent);
     }
   }
 }

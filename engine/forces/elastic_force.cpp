@@ -53,11 +53,13 @@ void add_elastic_forces(const Network& network, const Surroundings& surroundings
     }
   }
 
-  const std::vector<Stress> stresses = DirectField(network, stack, surroundings.media, surroundings.refine).stress(points);
+  const std::vector<Stress> stresses =
+      DirectField(network, stack, surroundings.media, surroundings.refine).stress(points);
   for (std::size_t i = 0; i < sites.size(); ++i) {
     const auto& [index, segment, place] = sites[i];
     const Line& line = network[index];
-    const Stress stress = stresses[i] + interpolate(line.nodes[segment], line.nodes[segment + 1], place.at).image_stress;
+    const Stress stress =
+        stresses[i] + interpolate(line.nodes[segment], line.nodes[segment + 1], place.at).image_stress;
     results[index].add(segment, place.at, place.weight * peach_koehler(stress, line.burgers, line.chord(segment)));
   }
   add_glide_springs(network, stack, results);

@@ -26,7 +26,8 @@ Vector3 force_beyond_mirror(const Medium& medium, const Vector3& burgers, const 
 
   constexpr double far = 1e5;
   const Vector3 mirrored(tangent.x(), tangent.y(), -tangent.z());
-  const std::array<Segment, 2> rays{{{far * mirrored, Vector3::Zero(), burgers}, {Vector3::Zero(), far * tangent, burgers}}};
+  const std::array<Segment, 2> rays{
+      {{far * mirrored, Vector3::Zero(), burgers}, {Vector3::Zero(), far * tangent, burgers}}};
   const FieldPoint point{tangent, 0.01};
   Distortion distortion;
   medium.distortion(rays, {&point, 1}, {&distortion, 1});
@@ -51,7 +52,8 @@ void add_exit_force(const Line& line, const Surroundings& surroundings, LineForc
       const Vector3 force = length * normal_part(strength, line.chord(segment) / length);
       for (const auto& [at, weight] : segment_rule(length / radius)) {
         const double distance = std::abs(arcs[segment] + at * length - arcs[exit.node]);
-        result.add(segment, at, weight * exit_weight(distance, surroundings.exit_radius) / std::max(distance, radius) * force);
+        result.add(segment, at,
+                   weight * exit_weight(distance, surroundings.exit_radius) / std::max(distance, radius) * force);
       }
     }
   }

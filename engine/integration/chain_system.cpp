@@ -19,7 +19,8 @@ std::optional<std::vector<Stencil>> solve_chain(std::span<const Linear<node_unkn
   for (int node = 0; node < count; ++node) {
     for (int k = 0; k < node_unknowns; ++k) {
       // Mobilities span twenty orders of magnitude, and pivoting needs rows of one size.
-      const Linear<1> row = equations[node].row(k) / equations[node].row(k).head<stencil_size - 1>().cwiseAbs().maxCoeff();
+      const Linear<1> row =
+          equations[node].row(k) / equations[node].row(k).head<stencil_size - 1>().cwiseAbs().maxCoeff();
       const int index = *first_unknown(node) + k;
       values[index] = -row[stencil_size - 1];
       for (int entry = 0; entry < stencil_size - 1; ++entry) {
@@ -39,7 +40,8 @@ std::optional<std::vector<Stencil>> solve_chain(std::span<const Linear<node_unkn
   for (int node = 0; node < count; ++node) {
     for (int side = 0; side < 3; ++side) {
       if (const std::optional<int> first = first_unknown(node - 1 + side)) {
-        stencils[node].segment<node_unknowns>(Eigen::Index{side} * node_unknowns) = values.segment<node_unknowns>(*first);
+        stencils[node].segment<node_unknowns>(Eigen::Index{side} * node_unknowns) =
+            values.segment<node_unknowns>(*first);
       }
     }
   }

@@ -22,6 +22,7 @@ using Stencil = Eigen::Matrix<double, stencil_size, 1>;
 
 /// Finds the unknowns that make every row of every node zero, and returns them around each node. In a ring the last
 /// node is next to the first. Returns nothing if the equations are singular.
-[[nodiscard]] std::optional<std::vector<Stencil>> solve_chain(std::span<const Linear<node_unknowns>> equations, bool ring);
+[[nodiscard]] std::optional<std::vector<Stencil>> solve_chain(std::span<const Linear<node_unknowns>> equations,
+                                                              bool ring);
 
 }  // namespace epidis

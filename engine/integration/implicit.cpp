@@ -29,8 +29,8 @@ constexpr Tolerance position_tolerance{0.03, 0.25};
 constexpr Tolerance shape_tolerance{0.02, 0.15};  ///< Of a segment, over its length.
 
 std::vector<LineForces> forces_at(const Network& network, const Moment& moment, double exit_radius) {
-  std::vector<LineForces> forces =
-      total_forces(network, {moment.stack, *moment.media, moment.problem->physics.elastic, moment.refine(), exit_radius});
+  std::vector<LineForces> forces = total_forces(
+      network, {moment.stack, *moment.media, moment.problem->physics.elastic, moment.refine(), exit_radius});
   for (const LineForces& line : forces) {
     if (!std::ranges::all_of(line.forces, [](const Vector3& force) { return force.allFinite(); })) {
       throw std::runtime_error("a force on a line is not a finite number");
@@ -133,7 +133,9 @@ StepTaken ImplicitIntegrator::advance(Network& network, const Moment& start, dou
           extrapolate(network[i], (*one)[i], (*two)[i], neighbours[i], plans[i].resolution.spacing, start.refine());
       worst = {std::max(worst.error, judgement.error), std::max(worst.travel, judgement.travel)};
     }
-    const double factor = std::clamp(0.85 / std::sqrt(worst.error), 0.2, 2.5);
+    // A step mostly fails on a quick relaxation, whose error falls much more slowly than the square of the step.
+    const double factor =
+        worst.error > 1 ? std::max(0.5 / worst.error, 0.1) : std::min(0.85 / std::sqrt(worst.error), 2.5);
     proposal_ = factor > 1 ? std::max(proposal_, length * factor) : length * factor;
     if (worst.error <= 1) {
       network = std::move(*two);

@@ -63,7 +63,9 @@ std::vector<NodeState> node_states(const Line& line, const LinePlan& plan, const
   std::vector<Vector3> loads;
   for (std::size_t i = 0; i < states.size(); ++i) {
     const bool seam = line.joined() && i == 0;
-    const auto sum = [&]<class T>(const std::vector<T>& values) { return seam ? T(values[0] + values[last]) : values[i]; };
+    const auto sum = [&]<class T>(const std::vector<T>& values) {
+      return seam ? T(values[0] + values[last]) : values[i];
+    };
     const bool has_before = i > 0 || seam;
     const std::size_t before = seam ? last - 1 : i - 1;
     const Laws& laws = laws_at(i);
@@ -143,7 +145,8 @@ std::optional<Line> euler_step(const Line& line, const LinePlan& plan, const Lin
 
   Line moved = line;
   for (std::size_t i = 0; i < moved.nodes.size(); ++i) {
-    if (plan.roles[i] != Role::fixed) moved.nodes[i].position += (*solution)[i % solution->size()].segment<3>(node_unknowns);
+    if (plan.roles[i] != Role::fixed)
+      moved.nodes[i].position += (*solution)[i % solution->size()].segment<3>(node_unknowns);
   }
   for (const Exit& exit : exits_of(line)) {
     moved.nodes[exit.node].position.z() = exit.surface == LineEnd::top ? to.stack.top() : to.stack.bottom();

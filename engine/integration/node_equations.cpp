@@ -65,14 +65,16 @@ NodeEquations::NodeEquations(const NodeState& node, double time_step) : glide_(n
                                                    : Linear<1>(displacement(own).row(2) - constant(node.rise));
 
   glide_distance_ = glide_.direction.transpose() * motion;
-  glide_force_ = (path(node, glide_.direction, tangent).transpose() * force - node.glide_spring * glide_distance_) / length;
+  glide_force_ =
+      (path(node, glide_.direction, tangent).transpose() * force - node.glide_spring * glide_distance_) / length;
   rows_.row(glide_row) = glide_distance_;
   update_slip(Stencil::Unit(stencil_size - 1));
 
   // The volume swept per distance climbed. It vanishes for a screw, which has no climb direction, so climb fades there.
   const double swept = node.burgers.cross(node.before + node.after).dot(climb_direction) / 2;
   const double fade = swept * swept / (swept * swept + std::pow(2 * screw_angle * node.burgers.norm() * length, 2));
-  const Linear<1> climb_force = (path(node, climb_direction, tangent).transpose() * force - swept * potential(own)) / length;
+  const Linear<1> climb_force =
+      (path(node, climb_direction, tangent).transpose() * force - swept * potential(own)) / length;
   rows_.row(climb_row) = climb_direction.transpose() * motion - time_step * fade * node.climb_mobility * climb_force;
 
   if (!climbs || node.role == Role::exit) return;

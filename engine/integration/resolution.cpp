@@ -16,7 +16,8 @@ Resolution resolution_of(const Line& line, const Moment& moment, std::size_t lin
   const double radius = core_of(line, material).radius;
 
   const ClimbRates rates = climb_rates(line, material, stack, moment.problem->physics, line_count);
-  const double tension = core_factor(line, material) * moment.media->of(material).energy_factor(line.burgers, Vector3::UnitZ());
+  const double tension =
+      core_factor(line, material) * moment.media->of(material).energy_factor(line.burgers, Vector3::UnitZ());
   const double edge_part = std::max(line.burgers.head<2>().norm(), line.burgers.norm() / 2);
   const Step& step = moment.step();
   const double layer = climb_length(rates, tension, edge_part, step.duration, step.growth_rate());
@@ -30,7 +31,7 @@ Resolution resolution_of(const Line& line, const Moment& moment, std::size_t lin
   spacing.at_interface = std::max(buried / 2, 4 * radius) / refine;
   spacing.sag = 0.04 / (refine * refine);
   spacing.turn = 0.2 / refine;
-  spacing.growth = 0.3 / refine;
+  spacing.growth = 0.25 / refine;
   if (layer > thinnest_layer && !line.pinned) {
     resolution.boundary_layer = layer;
     resolution.riding_depth = step.layer ? 8 * layer : 0;

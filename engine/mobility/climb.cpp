@@ -23,7 +23,8 @@ ClimbRates climb_rates(const Line& line, const Material& material, const Stack& 
   if (physics.bulk_climb && material.bulk) {
     const double formation =
         physics.bulk_diffusion == BulkDiffusionReading::vacancy ? material.bulk->vacancy_formation_energy : 0;
-    const double self_diffusivity = material.bulk->prefactor * std::exp(-(material.bulk->activation + formation) / thermal);
+    const double self_diffusivity =
+        material.bulk->prefactor * std::exp(-(material.bulk->activation + formation) / thermal);
     const double reach = stack.cell_size / std::sqrt(pi * static_cast<double>(line_count));
     const double logarithm = std::max(std::log(reach / core_of(line, material).radius), 1.0);
     rates.bulk = 2 * pi * volume * self_diffusivity / (thermal * logarithm);

@@ -23,7 +23,8 @@ class SlipSystems {
         planes_(slip_planes(stack.slabs.front().material->structure, line.indices)) {
     // Planes are measured in the same lattice as b, so that they hold it exactly.
     const Lattice lattice = stack.slabs.front().material->lattice(stack.temperature);
-    for (const LatticePlane& plane : planes_) normals_.emplace_back(stack.rotation * lattice.reciprocal(plane).normalized());
+    for (const LatticePlane& plane : planes_)
+      normals_.emplace_back(stack.rotation * lattice.reciprocal(plane).normalized());
   }
 
   [[nodiscard]] std::size_t count() const { return planes_.size(); }
@@ -76,7 +77,8 @@ class SlipSystems {
   }
 
   const PeierlsStress& peierls(const Material& material, std::size_t plane) {
-    return peierls_.try_emplace({&material, plane}, material, line_.indices, planes_[plane], stack_.temperature).first->second;
+    return peierls_.try_emplace({&material, plane}, material, line_.indices, planes_[plane], stack_.temperature)
+        .first->second;
   }
 
   const Line& line_;
@@ -129,7 +131,8 @@ std::vector<Glide> choose_glide(const Line& line, std::span<const Vector3> force
     } else {
       std::size_t end = first;
       while (end < forces.size() && systems.is_screw(end)) ++end;
-      const std::size_t plane = screw_plane(systems, line, forces, first, end, stack.slabs.back().stiffness.shear_modulus());
+      const std::size_t plane =
+          screw_plane(systems, line, forces, first, end, stack.slabs.back().stiffness.shear_modulus());
       for (std::size_t node = first; node < end; ++node) glides.push_back(systems.on_plane(node, plane));
     }
   }

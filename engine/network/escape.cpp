@@ -81,7 +81,8 @@ bool has_collapsed(const Line& line, const Stack& stack) {
   // A loop needs three corners to enclose anything, and a half loop one under the surface.
   const bool flat = line.nodes.size() < (line.joined() ? 4 : 3);
   const bool crosses_cell = line.joined() && (line.nodes.back().position - line.nodes.front().position).norm() > 1e-6;
-  return !crosses_cell && (flat || line.arc_lengths().back() < least_length * core_radius_at(line, stack, line.nodes.front()));
+  return !crosses_cell &&
+         (flat || line.arc_lengths().back() < least_length * core_radius_at(line, stack, line.nodes.front()));
 }
 
 }  // namespace

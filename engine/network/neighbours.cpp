@@ -50,7 +50,8 @@ Neighbours nearest_neighbours(const Network& network, double cell_size) {
     for (std::size_t node = 0; node < line.nodes.size(); ++node) {
       Neighbour nearest{cell_size / 2};
       for (const Run& run : runs) {
-        const Vector3 point = run.bounds.center() + nearest_image(line.nodes[node].position - run.bounds.center(), cell_size);
+        const Vector3 point =
+            run.bounds.center() + nearest_image(line.nodes[node].position - run.bounds.center(), cell_size);
         if (run.bounds.squaredExteriorDistance(point) >= nearest.distance * nearest.distance) continue;
         const std::vector<Node>& others = network[run.line].nodes;
         for (std::size_t i = run.first; i < run.end; ++i) {

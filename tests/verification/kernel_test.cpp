@@ -74,8 +74,9 @@ TEST(FastKernel, AgreesWithTheReferenceForAnySegmentInAnyOrientation) {
     for (int trial = 0; trial < 300; ++trial) {
       const Segment segment{10 * any(), 10 * any(), 0.3 * any()};
       // Every third point closes in on the segment's extension, where the formula is 0/0.
-      const Vector3 point = trial % 3 == 0 ? Vector3(3 * segment.end - 2 * segment.start + std::exp(-trial / 9.0) * any())
-                                           : Vector3(30 * any());
+      const Vector3 point = trial % 3 == 0
+                                ? Vector3(3 * segment.end - 2 * segment.start + std::exp(-trial / 9.0) * any())
+                                : Vector3(30 * any());
       worst = std::max(worst, relative_error(fast_stress(medium, {segment}, {point}),
                                              reference_stress(medium.stiffness(), segment, point)));
     }

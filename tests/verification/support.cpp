@@ -4,7 +4,9 @@
 #include <sstream>
 #include <stdexcept>
 
+#include "engine/core/geometry.h"
 #include "engine/core/units.h"
+#include "engine/crystal/miller.h"
 #include "engine/job/build_problem.h"
 #include "engine/job/job_file.h"
 
@@ -52,6 +54,34 @@ Problem load_job(const std::string& path, const std::vector<std::string>& overri
 
 Problem job_from(const std::string& text, const std::vector<std::string>& overrides) {
   return build_problem(parse_job(text, "test.toml", overrides).spec);
+}
+
+Problem bare_substrate(const std::string& material, double cell_size, const std::vector<std::string>& overrides) {
+  return job_from("cell.size = '" + std::to_string(cell_size) + " nm'\nsubstrate.material = '" + material + "'",
+                  overrides);
+}
+
+PlacedLine joined_line(const std::string& burgers, int segments, const std::function<Vector3(double)>& curve,
+                       Structure structure) {
+  PlacedLine line{parse_burgers(burgers, structure), {}, LineEnd::joined, LineEnd::joined};
+  for (int i = 0; i < segments; ++i) line.points.push_back(curve(static_cast<double>(i) / segments));
+  line.points.emplace_back(curve(0) + (curve(1) - curve(0)).array().round().matrix());
+  return line;
+}
+
+Vector3 crossing(const LineResult& line, double z) {
+  for (std::size_t i = 0; i + 1 < line.points.size(); ++i) {
+    const Vector3 &from = line.points[i], &to = line.points[i + 1];
+    if ((from.z() - z) * (to.z() - z) <= 0 && from.z() != to.z()) return point_at_height(from, to, z);
+  }
+  throw std::runtime_error("the line does not reach z = " + std::to_string(z));
+}
+
+Vector3 vector_area(const std::vector<Vector3>& points) {
+  Vector3 area = Vector3::Zero();
+  for (std::size_t i = 1; i + 1 < points.size(); ++i)
+    area += (points[i] - points[0]).cross(points[i + 1] - points[0]) / 2;
+  return area;
 }
 
 }  // namespace epidis::testing

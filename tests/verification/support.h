@@ -1,10 +1,11 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
 
-#include "engine/sample/problem.h"
+#include "engine/simulation.h"
 
 namespace epidis::testing {
 
@@ -25,5 +26,27 @@ struct Row {
 [[nodiscard]] Problem load_job(const std::string& path, const std::vector<std::string>& overrides = {});
 
 [[nodiscard]] Problem job_from(const std::string& text, const std::vector<std::string>& overrides = {});
+
+/// A job with no lines and no steps, on a half space.
+[[nodiscard]] Problem bare_substrate(const std::string& material, double cell_size,
+                                     const std::vector<std::string>& overrides = {});
+
+/// A step that holds the temperature.
+[[nodiscard]] inline Step anneal(double duration, double temperature) {
+  return {{}, duration, temperature, temperature};
+}
+
+/// A joined line through `curve(t)` for t from 0 to 1, which must end where it starts or whole cells away.
+[[nodiscard]] PlacedLine joined_line(const std::string& burgers, int segments,
+                                     const std::function<Vector3(double)>& curve,
+                                     Structure structure = Structure::wurtzite);
+
+[[nodiscard]] inline Results run(const Problem& problem) { return simulate(problem).value(); }
+
+/// Where a line first crosses height `z`.
+[[nodiscard]] Vector3 crossing(const LineResult& line, double z);
+
+/// The area that a closed line encloses, as a vector.
+[[nodiscard]] Vector3 vector_area(const std::vector<Vector3>& points);
 
 }  // namespace epidis::testing

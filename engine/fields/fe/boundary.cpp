@@ -104,9 +104,11 @@ class Plane {
 void add_gap(const Plane& plane, std::span<const Distortion> lower, std::span<const Distortion> upper,
              NodalVectors& gaps) {
   NodalVectors loads = NodalVectors::Zero(gaps.rows(), 3);
-  plane.integrate([&](std::size_t i, const auto&, const auto& gradients) {
-    return (gradients * (lower[i] - upper[i]).leftCols<2>().transpose()).eval();
-  }, loads);
+  plane.integrate(
+      [&](std::size_t i, const auto&, const auto& gradients) {
+        return (gradients * (lower[i] - upper[i]).leftCols<2>().transpose()).eval();
+      },
+      loads);
 
   std::vector<int> unknowns;
   for (const Element& element : plane.elements()) {
@@ -147,9 +149,9 @@ BoundaryData boundary_data(const DirectField& field, const Octree& mesh, const S
 
     // The exact traction has no mean, and nothing could bear the one that quadrature leaves.
     const Vector3 mean = plane.mean(tractions);
-    plane.integrate([&](std::size_t i, const auto& values, const auto&) {
-      return (values * (tractions[i] - mean).transpose()).eval();
-    }, data.forces);
+    plane.integrate([&](std::size_t i, const auto& values,
+                        const auto&) { return (values * (tractions[i] - mean).transpose()).eval(); },
+                    data.forces);
   }
   return data;
 }

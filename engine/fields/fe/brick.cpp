@@ -65,7 +65,8 @@ Eigen::MatrixXd elastic_matrix(const Stiffness& stiffness, const Vector3& size) 
   Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(three * brick_nodes, three * brick_nodes);
   for (int j = 0; j < 3; ++j) {
     for (int l = 0; l < 3; ++l) {
-      const Matrix3 block = stiffness.christoffel(Vector3::Unit(j), Vector3::Unit(l)) * size.prod() / (size[j] * size[l]);
+      const Matrix3 block =
+          stiffness.christoffel(Vector3::Unit(j), Vector3::Unit(l)) * size.prod() / (size[j] * size[l]);
       for (int a = 0; a < brick_nodes; ++a) {
         for (int b = 0; b < brick_nodes; ++b) {
           matrix.block<3, 3>(three * a, three * b) += gradient_integral(a, j, b, l, 3) * block;
@@ -79,7 +80,8 @@ Eigen::MatrixXd elastic_matrix(const Stiffness& stiffness, const Vector3& size) 
 Eigen::MatrixXd face_laplace_matrix() {
   Eigen::MatrixXd matrix(face_nodes, face_nodes);
   for (int a = 0; a < face_nodes; ++a) {
-    for (int b = 0; b < face_nodes; ++b) matrix(a, b) = gradient_integral(a, 0, b, 0, 2) + gradient_integral(a, 1, b, 1, 2);
+    for (int b = 0; b < face_nodes; ++b)
+      matrix(a, b) = gradient_integral(a, 0, b, 0, 2) + gradient_integral(a, 1, b, 1, 2);
   }
   return matrix;
 }

@@ -56,14 +56,14 @@ std::vector<Focus> line_foci(const DirectField& field, double finest) {
 
 std::vector<Focus> probe_foci(std::span<const Vector3> probes, std::span<const Focus> lines, double cell_size,
                               double fraction) {
-  // Nearer to a line than this, a probe is inside its core.
-  constexpr double least_scale = 0.5;
   std::vector<Focus> foci;
   for (const Vector3& probe : probes) {
-    double scale = cell_size / 2;
-    for (const Focus& line : lines) scale = std::min(scale, line.distance(probe, cell_size));
+    double size = fraction * cell_size;
+    for (const Focus& line : lines) {
+      size = std::min(size, std::max(fraction * line.distance(probe, cell_size), line.finest));
+    }
     const Vector3 point(probe.x(), probe.y(), 0);
-    foci.push_back({probe.z(), point, point, fraction * std::max(scale, least_scale)});
+    foci.push_back({probe.z(), point, point, size});
   }
   return foci;
 }

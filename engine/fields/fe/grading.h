@@ -22,7 +22,8 @@ struct Focus {
 /// less, the more alike its sides are.
 [[nodiscard]] std::vector<Focus> line_foci(const DirectField& field, double finest);
 
-/// One for each probe, which asks for elements of `fraction` times the scale of the correction there.
+/// One for each point where stress is wanted, which asks for elements of `fraction` times the scale of the correction
+/// there, but no smaller than the lines that set that scale ask for.
 [[nodiscard]] std::vector<Focus> probe_foci(std::span<const Vector3> probes, std::span<const Focus> lines,
                                             double cell_size, double fraction);
 

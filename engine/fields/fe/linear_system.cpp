@@ -123,7 +123,7 @@ Eigen::MatrixXd LinearSystem::solve(Eigen::MatrixXd loads) {
   check(KSPGetPC(petsc_->solver, &factorisation));
   check(PCSetType(factorisation, PCCHOLESKY));
   check(PCFactorSetMatSolverType(factorisation, MATSOLVERCHOLMOD));
-  
+
   check(MatCreateVecs(petsc_->matrix, &petsc_->solution, &petsc_->load));
 
   loads.topRows(components_).setZero();

@@ -5,7 +5,6 @@
 #include <map>
 #include <stdexcept>
 
-
 #include "engine/fields/fe/boundary.h"
 #include "engine/fields/fe/linear_system.h"
 
@@ -14,7 +13,7 @@ namespace {
 
 constexpr double finest_element = 2.5;
 constexpr double default_grading = 1;
-constexpr double probe_fraction = 0.35;
+constexpr double probe_fraction = 0.3;
 
 /// Above this, a box that holds a focus might not be split.
 constexpr double loosest_grading = 1.1;
@@ -65,15 +64,13 @@ class Solution final : public ImageField {
         regions_(meshed_regions(field)),
         mesh_(make_mesh(field, regions_, refine, probes)),
         space_(mesh_.octree) {
-    
     BoundaryData data = boundary_data(field, mesh_.octree, space_, mesh_.foci);
-    
+
     gaps_ = std::move(data.gaps);
     LinearSystem system(space_.unknown_count(), 3, space_.elements());
     assemble(system, data.forces);
-    
+
     displacements_ = system.solve(data.forces.reshaped<Eigen::RowMajor>()).reshaped<Eigen::RowMajor>(gaps_.rows(), 3);
-    
   }
 
   [[nodiscard]] Stress stress(const Vector3& point) const override {
