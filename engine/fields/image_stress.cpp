@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "engine/core/geometry.h"
 #include "engine/fields/fe/solver.h"
 
 namespace epidis {
@@ -18,19 +19,36 @@ Stress ring_mean(const ImageField& field, const Vector3& centre, double radius) 
   return sum / count;
 }
 
-/// The line's own part of the field falls as 1/r along the surface, so this mix of two rings cancels it.
-Stress smooth_part(const ImageField& field, const Vector3& exit) {
-  const double radius = field.resolved_beyond();
-  return 2 * ring_mean(field, exit, 2 * radius) - ring_mean(field, exit, radius);
+/// The distance from an exit point to the nearest other one.
+double room_around(const Vector3& point, const Network& network, double cell_size) {
+  double room = cell_size;
+  for (const Line& line : network) {
+    for (const Exit& exit : exits_of(line)) {
+      const Vector3& other = line.nodes[exit.node].position;
+      if (&other != &point) room = std::min(room, nearest_image(other - point, cell_size).norm());
+    }
+  }
+  return room;
 }
 
-std::vector<Stress> stresses_along(const Line& line, const ImageField& field) {
+/// The line's own part of the field falls as 1/r along the surface, so a mix of two rings cancels it. A ring misses the
+/// field of any other line that emerges inside it, so where there is little room a plain mean close by takes over.
+Stress smooth_part(const ImageField& field, const Vector3& exit, double room) {
+  const double radius = field.resolved_beyond();
+  const auto ring = [&](double size) { return ring_mean(field, exit, size * radius); };
+  const Stress close_by = (ring(0.5) + ring(0.75) + ring(1)) / 3;
+  return close_by + std::clamp((room / radius - 2.5) / 1.5, 0.0, 1.0) * (2 * ring(2) - ring(1) - close_by);
+}
+
+std::vector<Stress> stresses_along(const Line& line, const Network& network, const ImageField& field,
+                                   double cell_size) {
   std::vector<Stress> stresses;
   stresses.reserve(line.nodes.size());
   for (const Node& node : line.nodes) stresses.push_back(field.stress(node.position));
   const std::vector<double> arcs = line.arc_lengths();
   for (const Exit& exit : exits_of(line)) {
-    const Stress smooth = smooth_part(field, line.nodes[exit.node].position);
+    const Vector3& point = line.nodes[exit.node].position;
+    const Stress smooth = smooth_part(field, point, room_around(point, network, cell_size));
     for (std::size_t i = 0; i < stresses.size(); ++i) {
       stresses[i] += exit_weight(std::abs(arcs[i] - arcs[exit.node]), field.resolved_beyond()) * (smooth - stresses[i]);
     }
@@ -44,8 +62,7 @@ std::vector<Vector3> shallow_nodes(const Network& network) {
   std::vector<Vector3> points;
   for (const Line& line : network) {
     for (std::size_t i = 0; i < line.nodes.size(); ++i) {
-      const Vector3 tangent = (line.chord_before(i) + line.chord_after(i)).normalized();
-      if (std::abs(tangent.z()) < 0.5) points.push_back(line.nodes[i].position);
+      if (std::abs(line.tangent(i).z()) < 0.5) points.push_back(line.nodes[i].position);
     }
   }
   return points;
@@ -69,23 +86,26 @@ void ImageStress::update(Network& network, const Stack& stack) {
   exit_radius_ = field->resolved_beyond();
   coarsened_ = coarsened_ || field->coarsened();
 
-  double squared_change = 0, count = 0;
+  double squared_change = 0, squared_last_change = 0, overlap = 0, count = 0;
   for (Line& line : network) {
-    const std::vector<Stress> stresses = stresses_along(line, *field);
+    const std::vector<Stress> stresses = stresses_along(line, network, *field, stack.cell_size);
     for (std::size_t i = 0; i < stresses.size(); ++i) {
-      const Vector3 tangent = (line.chord_before(i) + line.chord_after(i)).normalized();
-      squared_change +=
-          ((stresses[i] - line.nodes[i].image_stress) * line.burgers.normalized()).cross(tangent).squaredNorm();
+      Node& node = line.nodes[i];
+      const Vector3 change = ((stresses[i] - node.image_stress) * line.burgers.normalized()).cross(line.tangent(i));
+      squared_change += change.squaredNorm();
+      squared_last_change += node.image_change.squaredNorm();
+      overlap += change.dot(node.image_change);
       count += 1;
-      line.nodes[i].image_stress = stresses[i];
+      node = {node.position, stresses[i], change};
     }
   }
 
-  // The change is the error that the carried values had just before this solve.
+  // The change is the error that the carried values had just before this solve. If it only undoes the last one, a line
+  // is swinging to and fro because of the solves, and would do so for ever unless they became rarer.
   const double tolerance = 0.01 * stress_scale(stack) / refine_;
-  const double error = std::sqrt(squared_change / count);
-  interval_ = std::max(interval_ * std::clamp(tolerance / error, 0.5, 2.0), exit_radius_);
-  interval_ = std::min(interval_, stack.cell_size / (4 * refine_));
+  const bool swinging = overlap < -0.7 * std::sqrt(squared_change * squared_last_change);
+  const double factor = swinging ? 2 : std::clamp(tolerance / std::sqrt(squared_change / count), 0.5, 2.0);
+  interval_ = std::min(std::max(interval_ * factor, exit_radius_), stack.cell_size / (4 * refine_));
   travel_ = 0;
 }
 

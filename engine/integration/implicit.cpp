@@ -73,7 +73,7 @@ Judgement extrapolate(const Line& start, const Line& one, Line& two, std::span<c
   Judgement judgement;
   Vector3 previous_difference = Vector3::Zero();
   for (std::size_t i = 0; i < start.nodes.size(); ++i) {
-    const Vector3 tangent = (start.chord_before(i) + start.chord_after(i)).normalized();
+    const Vector3 tangent = start.tangent(i);
     const Vector3 difference = two.nodes[i].position - one.nodes[i].position;
     const double travel = normal_part(two.nodes[i].position - start.nodes[i].position, tangent).norm();
     double error = position_tolerance.ratio(normal_part(difference, tangent), start.burgers, tangent);

@@ -44,14 +44,14 @@ class SlipSystems {
 
   /// The direction that sweeps no volume.
   [[nodiscard]] Vector3 conservative_direction(std::size_t node) const {
-    const Vector3 direction = spanned_normal(node).cross(tangent(node));
-    return direction.norm() > 1e-12 ? direction.normalized() : tangent(node).unitOrthogonal();
+    const Vector3 direction = spanned_normal(node).cross(line_.tangent(node));
+    return direction.norm() > 1e-12 ? direction.normalized() : line_.tangent(node).unitOrthogonal();
   }
 
   [[nodiscard]] Glide on_plane(std::size_t node, std::size_t plane) {
     const Material& material = *stack_.slab_at(line_.nodes[node].position.z()).material;
     if (!material.glide) return {conservative_direction(node)};
-    const Vector3 along = tangent(node);
+    const Vector3 along = line_.tangent(node);
     const Vector3 in_plane = normals_[plane].cross(along);
     const double screw_part = std::pow(along.dot(line_.burgers.normalized()), 2);
     const bool keeps_to_plane =
@@ -65,10 +65,6 @@ class SlipSystems {
   }
 
  private:
-  [[nodiscard]] Vector3 tangent(std::size_t node) const {
-    return (line_.chord_before(node) + line_.chord_after(node)).normalized();
-  }
-
   [[nodiscard]] Vector3 spanned_normal(std::size_t node) const {
     const Vector3 first = line_.burgers.cross(line_.chord_before(node));
     const Vector3 second = line_.burgers.cross(line_.chord_after(node));
@@ -101,7 +97,7 @@ std::size_t screw_plane(SlipSystems& systems, const Line& line, std::span<const 
   for (std::size_t plane = 0; plane < systems.count(); ++plane) {
     double drive = 0, resistance = 0;
     for (std::size_t node = first; node < end; ++node) {
-      const double length = (line.chord_before(node).norm() + line.chord_after(node).norm()) / 2;
+      const double length = line.length_at(node);
       const Glide glide = systems.on_plane(node, plane);
       drive += length * forces[node].dot(glide.direction);
       resistance += length * glide.threshold;

@@ -14,11 +14,13 @@ struct Node {
   Vector3 position;
   /// The finite element correction. It changes slowly, so the node carries it from one solve to the next.
   Stress image_stress = Stress::Zero();
+  Vector3 image_change = Vector3::Zero();  ///< What the last solve did to the force per length, over |b|.
 };
 
 [[nodiscard]] inline Node interpolate(const Node& from, const Node& to, double fraction) {
   return {from.position + fraction * (to.position - from.position),
-          from.image_stress + fraction * (to.image_stress - from.image_stress)};
+          from.image_stress + fraction * (to.image_stress - from.image_stress),
+          from.image_change + fraction * (to.image_change - from.image_change)};
 }
 
 /// A dislocation as a chain of straight segments, with ξ from the first node to the last. It is not wrapped into the
@@ -40,6 +42,13 @@ struct Line {
   /// The segments on either side of a node. Zero beyond an end that is not joined.
   [[nodiscard]] Vector3 chord_before(std::size_t node) const;
   [[nodiscard]] Vector3 chord_after(std::size_t node) const;
+  [[nodiscard]] Vector3 tangent(std::size_t node) const {
+    return (chord_before(node) + chord_after(node)).normalized();
+  }
+  /// The length of line that a node stands for.
+  [[nodiscard]] double length_at(std::size_t node) const {
+    return (chord_before(node).norm() + chord_after(node).norm()) / 2;
+  }
   /// The distance along the line from the first node to each node.
   [[nodiscard]] std::vector<double> arc_lengths() const;
   [[nodiscard]] Polyline polyline() const;

@@ -24,7 +24,7 @@ struct Forces {
     const LineForces without = total_forces(network, {stack, media, false})[0];
     line = network[0];
     for (std::size_t i = 0; i < line.nodes.size(); ++i) {
-      const double length = (line.chord_before(i).norm() + line.chord_after(i).norm()) / 2;
+      const double length = line.length_at(i);
       elastic.emplace_back((with.forces[i] - without.forces[i]) / length);
       core.emplace_back(without.forces[i] / length);
     }

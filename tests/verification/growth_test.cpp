@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
+#include <omp.h>
 
 #include <numbers>
 
@@ -120,6 +121,30 @@ TEST(Growth, HistoryHasEvenFramesAcrossSteps) {
   EXPECT_NEAR(results.history[2].thickness, 80 / 1.8, 1e-9);
   EXPECT_NEAR(results.history.back().temperature, 1200, 1e-9);
   EXPECT_EQ(results.lines[0].points.back().z(), results.history.back().thickness);
+}
+
+TEST(Growth, LinesThatEmergeCloseTogetherDoNotSwingWithTheImageSolves) {
+  // With this seed, one line glides to within 15 nm of another after 25 nm of growth.
+  std::stop_source source;
+  const auto on_progress = [&](double, const Frame& state) {
+    if (state.steps > 500) source.request_stop();
+  };
+  const Problem problem =
+      load_job("examples/algan-on-aln.toml", {"seed=2", "step.1.thickness=36nm", "output.frames=6"});
+  EXPECT_TRUE(simulate(problem, on_progress, source.get_token()).has_value());
+}
+
+TEST(Growth, GivesTheSameLinesOnOneThreadAsOnTwo) {
+  const Problem problem =
+      load_job("examples/algan-on-aln.toml", {"threading.count.a=2", "step.1.thickness=8nm", "output.frames=2"});
+  const int threads = omp_get_max_threads();
+  omp_set_num_threads(1);
+  const Results one = run(problem);
+  omp_set_num_threads(2);
+  const Results two = run(problem);
+  omp_set_num_threads(threads);
+  ASSERT_EQ(one.lines.size(), 3U);
+  for (std::size_t i = 0; i < one.lines.size(); ++i) EXPECT_EQ(one.lines[i].points, two.lines.at(i).points);
 }
 
 TEST(Growth, StopsWhenAskedTo) {

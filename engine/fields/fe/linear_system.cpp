@@ -1,5 +1,6 @@
 #include "engine/fields/fe/linear_system.h"
 
+#include <omp.h>
 #include <petscksp.h>
 
 #include <algorithm>
@@ -33,6 +34,18 @@ class PetscRuntime {
   PetscRuntime(const PetscRuntime&) = delete;
   PetscRuntime& operator=(const PetscRuntime&) = delete;
   ~PetscRuntime() { PetscFinalize(); }
+};
+
+/// CHOLMOD starts four threads for its short loops whatever the machine has, which costs more than it gains.
+class WithoutThreads {
+ public:
+  WithoutThreads() { omp_set_max_active_levels(0); }
+  WithoutThreads(const WithoutThreads&) = delete;
+  WithoutThreads& operator=(const WithoutThreads&) = delete;
+  ~WithoutThreads() { omp_set_max_active_levels(levels_); }
+
+ private:
+  int levels_ = omp_get_max_active_levels();
 };
 
 /// The entries in each row of the upper triangle.
@@ -126,6 +139,7 @@ Eigen::MatrixXd LinearSystem::solve(Eigen::MatrixXd loads) {
 
   check(MatCreateVecs(petsc_->matrix, &petsc_->solution, &petsc_->load));
 
+  const WithoutThreads serial;
   loads.topRows(components_).setZero();
   Eigen::MatrixXd solutions(loads.rows(), loads.cols());
   for (Eigen::Index column = 0; column < loads.cols(); ++column) {

@@ -18,7 +18,7 @@ constexpr double probe_fraction = 0.3;
 /// Above this, a box that holds a focus might not be split.
 constexpr double loosest_grading = 1.1;
 
-/// About 1.5 GB.
+/// The factorisation then takes 1 to 2 GB.
 constexpr std::size_t cell_limit = 12000;
 
 /// In cells. The correction has died away there, so the mesh of a half space can end.
