@@ -69,6 +69,8 @@ class Simulation {
   }
 
   Results finish() {
+    // A last step too short to have a frame of its own must still show.
+    results_.history.back() = frame();
     measure_probes();
     for (const Line& line : network_) results_.lines.push_back({line.burgers, line.polyline().points});
     results_.layers = analyse_layers(network_, stack_, problem_.output.view_direction);
@@ -101,17 +103,9 @@ class Simulation {
     return frame;
   }
 
-  /// Lines that do not feel each other need not be resolved against each other.
-  [[nodiscard]] Neighbours felt_neighbours() const {
-    if (problem_.physics.elastic) return nearest_neighbours(network_, stack_.cell_size);
-    Neighbours unbounded;
-    for (const Line& line : network_) unbounded.emplace_back(line.nodes.size(), Neighbour{stack_.cell_size});
-    return unbounded;
-  }
-
   void adapt_segments(const Moment& now) {
     const ScopedTimer timer(segment_time_);
-    const Neighbours neighbours = felt_neighbours();
+    const Neighbours neighbours = nearest_neighbours(network_, now.stack.cell_size);
     std::size_t node_count = 0;
     for (std::size_t i = 0; i < network_.size(); ++i) {
       Line& line = network_[i];
@@ -130,7 +124,7 @@ class Simulation {
 
   Moment move_lines(ImplicitIntegrator& integrator, const Moment& now, double limit) {
     const ScopedTimer timer(motion_time_);
-    const StepTaken taken = integrator.advance(network_, now, limit, images_.exit_radius(), felt_neighbours());
+    const StepTaken taken = integrator.advance(network_, now, limit, images_.exit_radius());
     images_.add_travel(taken.travel);
     return taken.end;
   }

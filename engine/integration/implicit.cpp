@@ -106,8 +106,8 @@ double longest_step(const Moment& moment) {
 ImplicitIntegrator::ImplicitIntegrator(const Step& step)
     : proposal_(1e-3 * std::min(step.duration, 1 / step.growth_rate())) {}
 
-StepTaken ImplicitIntegrator::advance(Network& network, const Moment& start, double limit, double exit_radius,
-                                      const Neighbours& neighbours) {
+StepTaken ImplicitIntegrator::advance(Network& network, const Moment& start, double limit, double exit_radius) {
+  const Neighbours neighbours = nearest_neighbours(network, start.stack.cell_size);
   std::vector<LinePlan> plans;
   for (const Line& line : network) plans.emplace_back(line, start, network.size());
   const std::vector<LineForces> forces = forces_at(network, start, exit_radius);

@@ -18,8 +18,7 @@ class ImplicitIntegrator {
 
   /// Moves the lines by one time step from `start`, to the time `limit` at the latest.
   /// Throws `std::runtime_error` if no step is short enough, or a force is not finite.
-  StepTaken advance(Network& network, const Moment& start, double limit, double exit_radius,
-                    const Neighbours& neighbours);
+  StepTaken advance(Network& network, const Moment& start, double limit, double exit_radius);
 
  private:
   double proposal_;

@@ -31,11 +31,11 @@ Resolution resolution_of(const Line& line, const Moment& moment, std::size_t lin
   spacing.at_interface = std::max(buried / 2, 4 * radius) / refine;
   spacing.sag = 0.04 / (refine * refine);
   spacing.turn = 0.2 / refine;
-  spacing.growth = 0.25 / refine;
+  spacing.growth = 0.2 / refine;
   if (layer > thinnest_layer && !line.pinned) {
     resolution.boundary_layer = layer;
     resolution.riding_depth = step.layer ? 8 * layer : 0;
-    spacing.at_top = std::min(spacing.at_top, layer / (4 * refine));
+    spacing.at_top = std::min(spacing.at_top, layer / (5 * refine));
   }
   return resolution;
 }

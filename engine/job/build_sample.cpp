@@ -107,6 +107,10 @@ Sample build_sample(const v1::JobSpec& spec, std::span<const Override> overrides
   sample.substrate = at_key("substrate.material", [&] { return make_material(substrate.material(), overrides); });
   sample.rotation = build_rotation(substrate, sample.substrate.lattice(room_temperature));
   if (substrate.has_thickness()) sample.plate_thickness = substrate.thickness();
+  if (substrate.thickness() > 100 * sample.cell_size) {
+    throw JobError("substrate.thickness", "a plate may be at most 100 cells thick",
+                   "Leave it out: so far down, the bottom has no effect on the film");
+  }
   for (int i = 0; i < spec.layer_size(); ++i) {
     const std::string key = item_key("layer", i) + ".material";
     const v1::LayerSpec& layer = spec.layer(i);

@@ -101,12 +101,18 @@ TEST(BadJob, UnreadableOrOversizedFileIsRefused) {
   EXPECT_THAT(refusal([&] { return read_job_file(path.parent_path()); }), HasSubstr("Is a directory"));
 }
 
+TEST(BadJob, WhatTheEngineCouldNotResolveIsRefused) {
+  expect_refused(
+      {{{"numerics.refine=0.4"}, "out of range"}, {{"substrate.thickness=650um"}, "at most 100 cells thick"}});
+}
+
 TEST(BadJob, WrongTypesAndUnitsAreRefused) {
   expect_refused({{{"cell.size=200"}, "cell.size: the number has no unit"},
                   {{"cell.size=200 K"}, "cannot be converted to nm"},
                   {{"cell.size=200 nn"}, "is not known"},
                   {{"cell.size=nan nm"}, "finite number"},
                   {{"numerics.refine=nan"}, "not a number"},
+
                   {{"seed=1.5"}, "whole number"},
                   {{"output.frames=4294967297"}, "out of range"},
                   {{"physics.glide=no"}, "true or false"},

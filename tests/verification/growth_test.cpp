@@ -123,6 +123,14 @@ TEST(Growth, HistoryHasEvenFramesAcrossSteps) {
   EXPECT_EQ(results.lines[0].points.back().z(), results.history.back().thickness);
 }
 
+TEST(Growth, HistoryEndsWithTheFinalStateAfterAVeryShortStep) {
+  Problem problem = load_job(paper_case, {"output.frames=4"});
+  problem.steps.push_back(anneal(1e-8, 300));
+  const Results results = run(problem);
+  ASSERT_EQ(results.history.size(), 5U);
+  EXPECT_EQ(results.history.back().temperature, 300);
+}
+
 TEST(Growth, LinesThatEmergeCloseTogetherDoNotSwingWithTheImageSolves) {
   // With this seed, one line glides to within 15 nm of another after 25 nm of growth.
   std::stop_source source;

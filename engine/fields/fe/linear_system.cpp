@@ -1,6 +1,5 @@
 #include "engine/fields/fe/linear_system.h"
 
-#include <omp.h>
 #include <petscksp.h>
 
 #include <algorithm>
@@ -34,18 +33,6 @@ class PetscRuntime {
   PetscRuntime(const PetscRuntime&) = delete;
   PetscRuntime& operator=(const PetscRuntime&) = delete;
   ~PetscRuntime() { PetscFinalize(); }
-};
-
-/// CHOLMOD starts four threads for its short loops whatever the machine has, which costs more than it gains.
-class WithoutThreads {
- public:
-  WithoutThreads() { omp_set_max_active_levels(0); }
-  WithoutThreads(const WithoutThreads&) = delete;
-  WithoutThreads& operator=(const WithoutThreads&) = delete;
-  ~WithoutThreads() { omp_set_max_active_levels(levels_); }
-
- private:
-  int levels_ = omp_get_max_active_levels();
 };
 
 /// The entries in each row of the upper triangle.
@@ -135,11 +122,15 @@ Eigen::MatrixXd LinearSystem::solve(Eigen::MatrixXd loads) {
   check(KSPSetErrorIfNotConverged(petsc_->solver, PETSC_TRUE));
   check(KSPGetPC(petsc_->solver, &factorisation));
   check(PCSetType(factorisation, PCCHOLESKY));
-  check(PCFactorSetMatSolverType(factorisation, MATSOLVERCHOLMOD));
-
+  check(PCFactorSetMatSolverType(factorisation, MATSOLVERMUMPS));
+  check(PCFactorSetUpMatSolverType(factorisation));
+  // MUMPS's own ordering by approximate minimum fill is repeatable and, unlike METIS, leaves SIGTERM alone.
+  constexpr PetscInt ordering_control = 7, minimum_fill = 2;
+  Mat factors = nullptr;
+  check(PCFactorGetMatrix(factorisation, &factors));
+  check(MatMumpsSetIcntl(factors, ordering_control, minimum_fill));
   check(MatCreateVecs(petsc_->matrix, &petsc_->solution, &petsc_->load));
 
-  const WithoutThreads serial;
   loads.topRows(components_).setZero();
   Eigen::MatrixXd solutions(loads.rows(), loads.cols());
   for (Eigen::Index column = 0; column < loads.cols(); ++column) {
