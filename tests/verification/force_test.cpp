@@ -84,7 +84,7 @@ TEST(ImageForce, NearAnExitPointIsLothes) {
   for (const char* burgers : {"1/3[2-1-10]", "1/3[11-23]"}) {
     const Vector3 inward = Vector3(0.5, 0.3, -1).normalized();
     Problem problem = bare_substrate("AlN", 4000, {"numerics.refine=2"});
-    PlacedLine line = joined_line(burgers, 1, [&](double) { return exit; });
+    PlacedLine line = joined_line(burgers, 1, [](double) { return Vector3::Zero(); });
     line.start = LineEnd::top;
     line.end = LineEnd::anchor;
     line.points = {exit};
