@@ -11,9 +11,6 @@
 namespace epidis {
 namespace {
 
-/// Nearer to a screw than this, the least jog would swing the surface that a line spans with b far from its slip plane.
-constexpr double near_screw_angle = 0.35;
-
 class SlipSystems {
  public:
   SlipSystems(const Line& line, const Stack& stack, const Physics& physics)
@@ -54,8 +51,8 @@ class SlipSystems {
     const Vector3 along = line_.tangent(node);
     const Vector3 in_plane = normals_[plane].cross(along);
     const double screw_part = std::pow(along.dot(line_.burgers.normalized()), 2);
-    const bool keeps_to_plane =
-        std::abs(normals_[plane].dot(along)) < screw_angle || screw_part > std::pow(std::cos(near_screw_angle), 2);
+    // Near the screw direction the least jog swings the conservative direction far from the plane, and would grow.
+    const bool keeps_to_plane = std::abs(normals_[plane].dot(along)) <= screw_angle;
     const Vector3 direction = keeps_to_plane ? in_plane.normalized() : conservative_direction(node);
     const double force_per_stress = line_.burgers.norm() / std::max(std::abs(in_plane.dot(direction)), 1e-6);
     const GlideLaw& law = *material.glide;

@@ -92,6 +92,18 @@ TEST(Glide, FrankReadSourceStaysInItsPlaneAndShedsALoopOnlyUnderEnoughStress) {
   for (const Vector3& point : lines[1].points) EXPECT_NEAR(point.z(), -300, 1e-6);
 }
 
+TEST(Glide, LineOutsideEverySlipPlaneMovesNoVolume) {
+  // The line and b span (010). Its end turns toward the screw direction, and leaving that plane would be climb.
+  const LineResult line = run(job_from(R"(
+    cell.size = "200 nm"
+    substrate.material = "Si"
+    line = [{ burgers = "1/2[101]", points_nm = [[50, 70, -30], [50, 70, 0]] }]
+    step = [{ grow = "Si0.8Ge0.2", thickness = "4 nm", rate = "0.3 um/h", temperature = "950 K" }])"))
+                              .lines.at(0);
+  EXPECT_GT(line.points.back().x(), 60);
+  for (const Vector3& point : line.points) EXPECT_NEAR(point.y(), 70, 1e-6);
+}
+
 TEST(BulkClimb, StraightEdgeLineMovesWithThePrintedMobilityInBothReadings) {
   for (const bool self : {true, false}) {
     const double duration = self ? 10 : 1e11, temperature = 1500, stress = 0.2;
