@@ -79,7 +79,12 @@ Exit finish(Process& process) {
   return {process.exit_status(), read_file(process.command().output.value()), read_file(process.command().log)};
 }
 
-ProgramTest::ProgramTest() : scratch(make_scratch()) {}
+ProgramTest::ProgramTest() : scratch(make_scratch()) {
+  // OpenBLAS needs these to compute correctly on some processors.
+  for (const auto& variable : current_environment()) {
+    if (variable.first.starts_with("OPENBLAS_")) environment.insert(variable);
+  }
+}
 
 ProgramTest::~ProgramTest() {
   EXPECT_TRUE(eventually([&] { return processes_using(scratch).empty(); })) << "a process was left behind";
