@@ -36,8 +36,9 @@ double room_around(const Vector3& point, const Network& network, double cell_siz
 Stress smooth_part(const ImageField& field, const Vector3& exit, double room) {
   const double radius = field.resolved_beyond();
   const auto ring = [&](double size) { return ring_mean(field, exit, size * radius); };
-  const Stress close_by = (ring(0.5) + ring(0.75) + ring(1)) / 3;
-  return close_by + std::clamp((room / radius - 2.5) / 1.5, 0.0, 1.0) * (2 * ring(2) - ring(1) - close_by);
+  const Stress inner = ring(1);
+  const Stress close_by = (ring(0.5) + ring(0.75) + inner) / 3;
+  return close_by + std::clamp((room / radius - 2.5) / 1.5, 0.0, 1.0) * (2 * ring(2) - inner - close_by);
 }
 
 std::vector<Stress> stresses_along(const Line& line, const Network& network, const ImageField& field,

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "engine/core/quadrature.h"
 #include "engine/fields/fe/linear_system.h"
