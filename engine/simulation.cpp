@@ -10,6 +10,7 @@
 #include "engine/fields/image_stress.h"
 #include "engine/fields/probes.h"
 #include "engine/integration/implicit.h"
+#include "engine/mobility/vacancy_field.h"
 #include "engine/network/annihilation.h"
 #include "engine/network/escape.h"
 #include "engine/network/neighbours.h"
@@ -34,6 +35,7 @@ class Simulation {
       : problem_(problem),
         media_(problem),
         images_(media_, problem.numerics.refine),
+        vacancies_(problem),
         network_(make_network(problem.lines, problem.sample)),
         stack_(starting_stack(problem.sample)),
         duration_(total_duration(problem)) {
@@ -75,6 +77,7 @@ class Simulation {
     for (const Line& line : network_) results_.lines.push_back({line.burgers, line.polyline().points});
     results_.layers = analyse_layers(network_, stack_, problem_.output.view_direction);
     results_.warnings = problem_.warnings;
+    std::ranges::move(vacancies_.warnings(), std::back_inserter(results_.warnings));
     if (coarsened_ || images_.coarsened()) {
       results_.warnings.emplace_back(
           "The finite element mesh reached its size limit and was coarsened, so image stresses are less accurate than "
@@ -124,7 +127,10 @@ class Simulation {
 
   Moment move_lines(ImplicitIntegrator& integrator, const Moment& now, double limit) {
     const ScopedTimer timer(motion_time_);
-    const StepTaken taken = integrator.advance(network_, now, limit, images_.exit_radius());
+    vacancies_.prepare(network_, now.stack);
+    const StepTaken taken = integrator.advance(network_, now, std::min(limit, now.elapsed + vacancies_.longest_step()),
+                                               images_.exit_radius());
+    vacancies_.advance(network_, taken.end.stack, taken.end.elapsed - now.elapsed);
     images_.add_travel(taken.travel);
     return taken.end;
   }
@@ -156,6 +162,7 @@ class Simulation {
   const Problem& problem_;
   Media media_;
   ImageStress images_;
+  VacancyField vacancies_;
   Network network_;
   Stack stack_;
   double duration_;

@@ -97,7 +97,8 @@ void ImageStress::update(Network& network, const Stack& stack) {
       squared_last_change += node.image_change.squaredNorm();
       overlap += change.dot(node.image_change);
       count += 1;
-      node = {node.position, stresses[i], change};
+      node.image_stress = stresses[i];
+      node.image_change = change;
     }
   }
 

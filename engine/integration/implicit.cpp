@@ -88,6 +88,7 @@ Judgement extrapolate(const Line& start, const Line& one, Line& two, std::span<c
     judgement = {std::max({judgement.error, error, leap * leap}), std::max(judgement.travel, travel)};
     previous_difference = difference;
     two.nodes[i].position += difference;
+    two.nodes[i].emitted += two.nodes[i].emitted - one.nodes[i].emitted;
   }
   return judgement;
 }
@@ -108,6 +109,9 @@ ImplicitIntegrator::ImplicitIntegrator(const Step& step)
 
 StepTaken ImplicitIntegrator::advance(Network& network, const Moment& start, double limit, double exit_radius) {
   const Neighbours neighbours = nearest_neighbours(network, start.stack.cell_size);
+  for (Line& line : network) {
+    for (Node& node : line.nodes) node.emitted = 0;
+  }
   std::vector<LinePlan> plans;
   for (const Line& line : network) plans.emplace_back(line, start, network.size());
   const std::vector<LineForces> forces = forces_at(network, start, exit_radius);

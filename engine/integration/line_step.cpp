@@ -83,6 +83,7 @@ std::vector<NodeState> node_states(const Line& line, const LinePlan& plan, const
     state.conductance_before = has_before ? conductance(before) : 0;
     state.conductance_after = i < last ? conductance(i) : 0;
     state.bulk_rate = laws.rates.bulk;
+    state.ambient_potential = line.nodes[i].ambient_potential;
     const bool supplied = state.conductance_before + state.conductance_after + state.bulk_rate > 0;
     // An exit gets its volume from the surface for free, so it may climb only where the mesh resolves what follows.
     const bool unresolved = state.role == Role::exit && plan.resolution.boundary_layer == 0;
@@ -137,7 +138,8 @@ std::optional<Line> euler_step(const Line& line, const LinePlan& plan, const Lin
                                const Moment& to) {
   if (line.pinned) return extended(line, to.stack.top());
   std::vector<NodeEquations> equations;
-  for (const NodeState& state : node_states(line, plan, forces, from, to)) {
+  const std::vector<NodeState> states = node_states(line, plan, forces, from, to);
+  for (const NodeState& state : states) {
     equations.emplace_back(state, to.elapsed - from.elapsed);
   }
   const std::optional<std::vector<Stencil>> solution = solve_with_threshold(equations, line.joined());
@@ -148,6 +150,14 @@ std::optional<Line> euler_step(const Line& line, const LinePlan& plan, const Lin
     if (plan.roles[i] != Role::fixed)
       moved.nodes[i].position += (*solution)[i % solution->size()].segment<3>(node_unknowns);
   }
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    Node& node = moved.nodes[i];
+    node.potential = (*solution)[i][2 * node_unknowns - 1];
+    if (states[i].role == Role::exit) continue;
+    node.emitted += (to.elapsed - from.elapsed) * states[i].bulk_rate * states[i].length() *
+                    (node.potential - node.ambient_potential);
+  }
+  if (line.joined()) moved.nodes.back().potential = moved.nodes.front().potential;
   for (const Exit& exit : exits_of(line)) {
     moved.nodes[exit.node].position.z() = exit.surface == LineEnd::top ? to.stack.top() : to.stack.bottom();
   }

@@ -24,7 +24,8 @@ Linear<1> volume_rate(const NodeState& node) {
   // The last term fixes the level of the potential on a pure screw, which nothing else does.
   const double leak = node.bulk_rate * node.length() + 1e-12 * (node.conductance_before + node.conductance_after);
   return node.conductance_before * (potential(own) - potential(previous)) +
-         node.conductance_after * (potential(own) - potential(next)) + leak * potential(own);
+         node.conductance_after * (potential(own) - potential(next)) + leak * potential(own) -
+         constant(node.bulk_rate * node.length() * node.ambient_potential);
 }
 
 /// The displacement less the node's slide along the line. A rider slides on the segment ahead of it, as that will be

@@ -23,6 +23,7 @@ struct NodeState {
   double conductance_before = 0;  ///< The pipe rate over the length of the segment.
   double conductance_after = 0;
   double bulk_rate = 0;
+  double ambient_potential = 0;
   double rise = 0;  ///< Of the surface that the node keeps to, over the step.
 
   /// The length of line that the node stands for.

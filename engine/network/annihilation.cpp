@@ -10,15 +10,6 @@
 namespace epidis {
 namespace {
 
-/// The same dislocation, described the other way along.
-Line reversed(Line line) {
-  line.indices.uvw = Vector3::Zero() - line.indices.uvw;
-  line.burgers = Vector3::Zero() - line.burgers;
-  std::ranges::reverse(line.nodes);
-  std::swap(line.start, line.end);
-  return line;
-}
-
 /// Lines of one Burgers vector as nodes that each know the next, so that two links can be swapped.
 class Links {
  public:

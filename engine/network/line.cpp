@@ -1,6 +1,20 @@
 #include "engine/network/line.h"
 
+#include <algorithm>
+#include <cmath>
+
 namespace epidis {
+namespace {
+
+/// |b|² over that of the shortest lattice vector of its type, with the ideal c/a in wurtzite.
+double squared_multiple(Structure structure, const Vector3& uvw) {
+  if (!is_hexagonal(structure)) return 2 * uvw.squaredNorm();
+  constexpr double ideal_ratio = 8.0 / 3;
+  const double basal = uvw.head<2>().squaredNorm() - uvw.x() * uvw.y(), axial = uvw.z() * uvw.z();
+  return (basal + ideal_ratio * axial) / (std::min(basal, 1.0) + ideal_ratio * std::min(axial, 1.0));
+}
+
+}  // namespace
 
 Vector3 Line::chord_before(std::size_t node) const {
   if (node > 0) return chord(node - 1);
@@ -32,6 +46,15 @@ std::vector<Exit> exits_of(const Line& line) {
   return exits;
 }
 
+Line reversed(Line line) {
+  // Subtracting from zero, unlike negating, leaves no -0 to show up in the results.
+  line.indices.uvw = Vector3::Zero() - line.indices.uvw;
+  line.burgers = Vector3::Zero() - line.burgers;
+  std::ranges::reverse(line.nodes);
+  std::swap(line.start, line.end);
+  return line;
+}
+
 Network make_network(std::span<const PlacedLine> lines, const Sample& sample) {
   Network network;
   for (const PlacedLine& placed : lines) {
@@ -56,7 +79,10 @@ std::vector<Polyline> polylines(const Network& network) {
 }
 
 Core core_of(const Line& line, const Material& material) {
-  return material.core(burgers_type(material.structure, line.indices), line.burgers.norm());
+  const double multiple = squared_multiple(material.structure, line.indices.uvw);
+  Core core = material.core(burgers_type(material.structure, line.indices), line.burgers.norm() / std::sqrt(multiple));
+  core.energy *= multiple;
+  return core;
 }
 
 }  // namespace epidis

@@ -15,12 +15,20 @@ struct Node {
   /// The finite element correction. It changes slowly, so the node carries it from one solve to the next.
   Stress image_stress = Stress::Zero();
   Vector3 image_change = Vector3::Zero();  ///< What the last solve did to the force per length, over |b|.
+
+  /// The chemical potential per volume in the core at the end of the last time step. Where it exceeds that of the
+  /// crystal around, the line emits vacancies; the difference from zero of the latter is the osmotic force.
+  double potential = 0;
+  double ambient_potential = 0;
+  double emitted = 0;  ///< The volume of the vacancies given to the crystal in the last time step.
 };
 
 [[nodiscard]] inline Node interpolate(const Node& from, const Node& to, double fraction) {
   return {from.position + fraction * (to.position - from.position),
           from.image_stress + fraction * (to.image_stress - from.image_stress),
-          from.image_change + fraction * (to.image_change - from.image_change)};
+          from.image_change + fraction * (to.image_change - from.image_change),
+          from.potential + fraction * (to.potential - from.potential),
+          from.ambient_potential + fraction * (to.ambient_potential - from.ambient_potential)};
 }
 
 /// A dislocation as a chain of straight segments, with ξ from the first node to the last. It is not wrapped into the
@@ -66,6 +74,9 @@ struct Exit {
 
 [[nodiscard]] std::vector<Exit> exits_of(const Line& line);
 
+/// The same dislocation, described the other way along.
+[[nodiscard]] Line reversed(Line line);
+
 [[nodiscard]] Network make_network(std::span<const PlacedLine> lines, const Sample& sample);
 
 /// Lets the Burgers vectors follow the substrate's thermal expansion.
@@ -73,6 +84,7 @@ void set_temperature(Network& network, const Sample& sample, double temperature)
 
 [[nodiscard]] std::vector<Polyline> polylines(const Network& network);
 
+/// A Burgers vector longer than the shortest of its type has a core energy larger by its square.
 [[nodiscard]] Core core_of(const Line& line, const Material& material);
 
 }  // namespace epidis

@@ -1,0 +1,1 @@
+#include "tests/verification/support.h"
