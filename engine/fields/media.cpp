@@ -6,19 +6,25 @@ namespace epidis {
 
 Media::Media(const Problem& problem) {
   const Sample& sample = problem.sample;
-  add(sample.substrate, sample.rotation);
-  for (const Layer& layer : sample.layers) add(layer.material, sample.rotation);
+  add(sample.substrate, sample.substrate.stiffness, sample.rotation);
+  for (const Layer& layer : sample.layers) add(layer, sample.rotation);
   for (const Step& step : problem.steps) {
-    if (step.layer) add(step.layer->material, sample.rotation);
+    if (step.layer) add(*step.layer, sample.rotation);
   }
 }
 
-void Media::add(const Material& material, const Matrix3& rotation) {
+void Media::add(const Layer& layer, const Matrix3& substrate_rotation) {
+  const Matrix3& rotation = layer.epitaxy ? layer.epitaxy->rotation : substrate_rotation;
+  if (layer.slices.empty()) add(layer.material, layer.material.stiffness, rotation);
+  for (const Slice& slice : layer.slices) add(slice.material, slice.shared_stiffness, rotation);
+}
+
+void Media::add(const Material& material, const Stiffness& crystal_stiffness, const Matrix3& rotation) {
+  const Stiffness in_cell = crystal_stiffness.rotated(rotation);
   const auto twin = std::ranges::find_if(
-      by_material_, [&](const auto& known) { return known.first->stiffness.voigt == material.stiffness.voigt; });
-  by_material_[&material] = twin != by_material_.end()
-                                ? twin->second
-                                : &media_.emplace_back(material.structure, material.stiffness, rotation);
+      media_, [&](const Medium& known) { return known.stiffness().voigt.isApprox(in_cell.voigt, 1e-12); });
+  by_material_[&material] =
+      twin != media_.end() ? &*twin : &media_.emplace_back(material.structure, crystal_stiffness, rotation);
 }
 
 std::vector<Region> Media::regions(const Stack& stack) const {

@@ -17,7 +17,8 @@ struct Region {
   const Medium* medium = nullptr;
 };
 
-/// The `Medium` of each material of a problem, which must outlive it. Equal stiffnesses share one.
+/// The `Medium` of each material of a problem, which must outlive it. Equal stiffnesses share one, and so do
+/// neighbouring slices of a graded layer.
 class Media {
  public:
   explicit Media(const Problem& problem);
@@ -30,7 +31,8 @@ class Media {
   [[nodiscard]] std::vector<Region> regions(const Stack& stack) const;
 
  private:
-  void add(const Material& material, const Matrix3& rotation);
+  void add(const Layer& layer, const Matrix3& substrate_rotation);
+  void add(const Material& material, const Stiffness& crystal_stiffness, const Matrix3& rotation);
 
   std::deque<Medium> media_;
   std::map<const Material*, const Medium*> by_material_;

@@ -98,7 +98,9 @@ Physics build_physics(const v1::PhysicsSpec& physics) {
           .pipe_climb = physics.pipe_climb(),
           .bulk_climb = physics.bulk_climb(),
           .reactions = physics.reactions(),
-          .bulk_diffusion = self ? BulkDiffusionReading::self : BulkDiffusionReading::vacancy};
+          .bulk_diffusion = self ? BulkDiffusionReading::self : BulkDiffusionReading::vacancy,
+          .extension = physics.extension(),
+          .supersaturation = physics.supersaturation()};
 }
 
 Vector3 view_direction(const std::string& plane, const Sample& sample) {
@@ -137,7 +139,8 @@ Problem build_problem(const v1::JobSpec& spec) {
   if (job.has_threading()) add_threading_lines(job, start, problem);
 
   problem.physics = build_physics(job.physics());
-  problem.numerics.refine = job.numerics().refine();
+  const bool abm = job.numerics().integrator() == v1::NumericsSpec::INTEGRATOR_ABM;
+  problem.numerics = {job.numerics().refine(), abm ? Integrator::abm : Integrator::implicit};
   problem.output = build_output(job.output(), problem);
   std::ranges::move(data_warnings(problem, overrides), std::back_inserter(problem.warnings));
   return problem;

@@ -87,13 +87,19 @@ double grown_thickness(const v1::StepSpec& step, const std::string& key, double 
 Step build_step(const v1::StepSpec& spec, const std::string& key, const Material& substrate,
                 std::span<const Override> overrides) {
   Step step{std::nullopt, spec.duration(), spec.temperature(0), *spec.temperature().rbegin()};
-  if (!spec.has_grow()) {
+  if (spec.has_etch()) {
+    if (!spec.has_rate()) throw JobError(key + ".rate", "it is missing", example_of(field_named(spec, "rate")));
+    step.etch_depth = spec.etch();
+    step.duration = spec.etch() / (spec.rate() * units::micrometre / units::hour);
+    return step;
+  }
+  if (spec.grow().empty()) {
     check_anneal(spec, key);
     return step;
   }
   check_growth(spec, key);
   const double rate = spec.rate() * units::micrometre / units::hour;
-  step.layer = {film_material(key + ".grow", spec.grow(), substrate, overrides), grown_thickness(spec, key, rate)};
+  step.layer = {film_material(key + ".grow", spec.grow(0), substrate, overrides), grown_thickness(spec, key, rate)};
   if (!spec.has_duration()) step.duration = spec.thickness() / rate;
   return step;
 }
@@ -114,9 +120,10 @@ Sample build_sample(const v1::JobSpec& spec, std::span<const Override> overrides
   for (int i = 0; i < spec.layer_size(); ++i) {
     const std::string key = item_key("layer", i) + ".material";
     const v1::LayerSpec& layer = spec.layer(i);
-    sample.layers.push_back({film_material(key, layer.material(), sample.substrate, overrides), layer.thickness()});
+    sample.layers.push_back({film_material(key, layer.material(0), sample.substrate, overrides), layer.thickness()});
   }
   sample.temperature = spec.temperature();
+  sample.wafer_thickness = substrate.wafer_thickness() * units::micrometre;
   sample.load = build_load(spec.load());
   return sample;
 }

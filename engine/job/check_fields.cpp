@@ -76,6 +76,8 @@ class Checker {
     for (int i = 0; i < size && violations_.size() < max_violations; ++i) {
       if (field.cpp_type() == Field::CPPTYPE_MESSAGE) {
         check_message(reflection.GetRepeatedMessage(message, &field, i), item_key(key, i));
+      } else if (field.cpp_type() == Field::CPPTYPE_STRING) {
+        check_text(reflection.GetRepeatedString(message, &field, i));
       } else {
         check_range(field, reflection.GetRepeatedDouble(message, &field, i));
       }

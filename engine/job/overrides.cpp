@@ -15,9 +15,9 @@ std::vector<Composition> compositions_in(const v1::JobSpec& spec) {
     compositions.push_back(at_key(key, [&] { return parse_formula(formula); }));
   };
   add("substrate.material", spec.substrate().material());
-  for (int i = 0; i < spec.layer_size(); ++i) add(item_key("layer", i) + ".material", spec.layer(i).material());
+  for (int i = 0; i < spec.layer_size(); ++i) add(item_key("layer", i) + ".material", spec.layer(i).material(0));
   for (int i = 0; i < spec.step_size(); ++i) {
-    if (spec.step(i).has_grow()) add(item_key("step", i) + ".grow", spec.step(i).grow());
+    for (const std::string& formula : spec.step(i).grow()) add(item_key("step", i) + ".grow", formula);
   }
   return compositions;
 }

@@ -107,6 +107,8 @@ void resolve_physics(v1::PhysicsSpec& physics, Structure structure) {
   if (!physics.has_pipe_climb()) physics.set_pipe_climb(defaults.pipe_climb);
   if (!physics.has_bulk_climb()) physics.set_bulk_climb(defaults.bulk_climb);
   if (!physics.has_reactions()) physics.set_reactions(defaults.reactions);
+  if (!physics.has_extension()) physics.set_extension(defaults.extension);
+  if (!physics.has_supersaturation()) physics.set_supersaturation(defaults.supersaturation);
   if (physics.bulk_diffusion() == v1::PhysicsSpec::BULK_DIFFUSION_UNSPECIFIED) {
     physics.set_bulk_diffusion(v1::PhysicsSpec::BULK_DIFFUSION_VACANCY);
   }
@@ -134,6 +136,9 @@ v1::JobSpec resolve(const v1::JobSpec& spec) {
   if (!resolved.has_seed()) resolved.set_seed(static_cast<std::int64_t>(Threading{}.seed));
   resolve_temperatures(resolved);
   resolve_orientation(*resolved.mutable_substrate(), structure);
+  if (!resolved.substrate().has_wafer_thickness()) {
+    resolved.mutable_substrate()->set_wafer_thickness(Sample{}.wafer_thickness / units::micrometre);
+  }
   if (resolved.has_threading()) resolve_threading(resolved);
   if (!resolved.cell().has_size()) {
     throw JobError("cell.size", "it is missing", "Give it as in \"400 nm\", or give [threading] a density and a total");

@@ -18,8 +18,7 @@ namespace {
 /// Calling them misspelt would send the user looking for a typing error.
 constexpr auto unsupported = std::to_array<std::string_view>(
     {"JobSpec.island", "JobSpec.mask", "StepSpec.etch", "SubstrateSpec.wafer", "SubstrateSpec.relaxed_at",
-     "LayerSpec.orientation", "LayerSpec.x_axis", "LayerSpec.euler", "LayerSpec.miscut", "ElasticSolver.spectral",
-     "Integrator.abm"});
+     "LayerSpec.orientation", "LayerSpec.x_axis", "LayerSpec.euler", "LayerSpec.miscut", "ElasticSolver.spectral"});
 
 bool is_unsupported(const std::string& type, std::string_view word) {
   return std::ranges::find(unsupported, child_key(type, word)) != unsupported.end();

@@ -71,9 +71,12 @@ void read_scalar(Message& message, const Field& field, const toml::node& node) {
   }
 }
 
-void read_numbers(Message& message, const Field& field, const toml::node& node) {
+void read_values(Message& message, const Field& field, const toml::node& node) {
   const auto add = [&](const toml::node& item) {
-    message.GetReflection()->AddDouble(&message, &field, read_number(field, item));
+    const auto& reflection = *message.GetReflection();
+    if (field.cpp_type() == Field::CPPTYPE_STRING)
+      return reflection.AddString(&message, &field, read_text(field, item));
+    reflection.AddDouble(&message, &field, read_number(field, item));
   };
   const toml::array* items = node.as_array();
   if (items == nullptr && rule_of(field).one_or_more()) return add(node);
@@ -99,8 +102,25 @@ std::string next_part(std::string_view& path) {
   return part;
 }
 
+/// The parts of "[AlN, GaN]", with or without quotes around each.
+toml::array split_texts(std::string_view list) {
+  toml::array texts;
+  for (list.remove_prefix(1); !list.empty();) {
+    const std::size_t end = std::min(list.find(','), list.size() - 1);
+    std::string text(trimmed(list.substr(0, end)));
+    std::erase_if(text, [](char c) { return c == '"' || c == '\''; });
+    if (!text.empty()) texts.push_back(std::move(text));
+    list.remove_prefix(end + 1);
+  }
+  return texts;
+}
+
 /// The value of an override, under the key "value". Shells strip quotes, so what is not TOML is taken as text.
 toml::table parse_override_value(const Field& field, const std::string& text) {
+  if (field.is_repeated() && field.cpp_type() == Field::CPPTYPE_STRING && text.starts_with('[') &&
+      text.ends_with(']')) {
+    return toml::table{{"value", split_texts(text)}};
+  }
   try {
     toml::table parsed = toml::parse("value = " + text);
     // As text, a direction such as [110] is not a list, nor a name such as 2026 a number.
@@ -181,7 +201,7 @@ class Reader {
   void read_field(Message& message, const Field& field, const toml::node& node, const std::string& key) {
     message.GetReflection()->ClearField(&message, &field);
     if (field.cpp_type() != Field::CPPTYPE_MESSAGE) {
-      return field.is_repeated() ? read_numbers(message, field, node) : read_scalar(message, field, node);
+      return field.is_repeated() ? read_values(message, field, node) : read_scalar(message, field, node);
     }
     if (field.is_map()) return read_map(message, field, node, key);
     if (field.is_repeated()) return read_list(message, field, node, key);

@@ -59,8 +59,13 @@ std::string write_list(const Message& message, const Field& field) {
   const bool of_messages = field.cpp_type() == Field::CPPTYPE_MESSAGE;
   std::vector<std::string> items(reflection.FieldSize(message, &field));
   for (int i = 0; i < std::ssize(items); ++i) {
-    items[i] = of_messages ? write_inline(reflection.GetRepeatedMessage(message, &field, i), field)
-                           : write_number(field, reflection.GetRepeatedDouble(message, &field, i));
+    if (of_messages) {
+      items[i] = write_inline(reflection.GetRepeatedMessage(message, &field, i), field);
+    } else if (field.cpp_type() == Field::CPPTYPE_STRING) {
+      items[i] = in_quotes(reflection.GetRepeatedString(message, &field, i));
+    } else {
+      items[i] = write_number(field, reflection.GetRepeatedDouble(message, &field, i));
+    }
   }
   if (items.size() == 1 && rule_of(field).one_or_more()) return items.front();
   if (of_messages) return fmt::format("[\n  {},\n]", fmt::join(items, ",\n  "));

@@ -37,6 +37,15 @@ std::optional<Law> mix_law(const std::vector<Ingredient>& parts, Names... names)
   return Law{*mix(parts, names)...};
 }
 
+double mix_relaxation_volume(const std::vector<Ingredient>& parts) {
+  double sum = 0;
+  for (const auto& [fraction, crystal] : parts) {
+    const double atomic_volume = crystal.constants.at("atomic_volume").value;
+    sum += fraction * find_constant(crystal, "vacancy_relaxation_volume").value_or(atomic_volume);
+  }
+  return sum;
+}
+
 Stiffness mix_stiffness(const std::vector<Ingredient>& parts, Structure structure) {
   const auto c = [&](const char* name) { return mix(parts, name).value(); };
   return is_hexagonal(structure) ? Stiffness::hexagonal(c("c11"), c("c12"), c("c13"), c("c33"), c("c44"))
@@ -90,6 +99,7 @@ Material make_material(std::string_view formula, std::span<const Override> overr
   material.glide = mix_law<GlideLaw>(parts, "glide_velocity", "glide_exponent", "glide_activation");
   material.pipe = mix_law<PipeDiffusion>(parts, "debye_temperature", "pipe_activation");
   material.bulk = mix_law<BulkDiffusion>(parts, "bulk_prefactor", "bulk_activation", "vacancy_formation_energy");
+  if (material.bulk) material.bulk->relaxation_volume = mix_relaxation_volume(parts);
   for (const Ingredient& part : parts) material.constituents.push_back(make_constituent(part));
 
   if (!material.stiffness.is_stable()) {

@@ -34,6 +34,7 @@ struct BulkDiffusion {
   double prefactor = 0;
   double activation = 0;
   double vacancy_formation_energy = 0;
+  double relaxation_volume = 0;  ///< Of a vacancy. It may be zero or negative.
 };
 
 /// One crystal's share in a material, with the constants that are mixed only when they are asked for.

@@ -37,10 +37,16 @@ struct Physics {
   bool bulk_climb = true;
   bool reactions = true;
   BulkDiffusionReading bulk_diffusion = BulkDiffusionReading::vacancy;
+  /// A line's end turns to the direction of lowest energy per thickness grown, where climb does not set its direction.
+  bool extension = true;
+  double supersaturation = 1;  ///< The starting vacancy concentration over its equilibrium value.
 };
+
+enum class Integrator { implicit, abm };
 
 struct Numerics {
   double refine = 1;  ///< Divides every length of the discretisation, and tightens the tolerances to match.
+  Integrator integrator = Integrator::implicit;
 };
 
 struct OutputRequest {

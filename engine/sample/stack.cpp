@@ -6,43 +6,104 @@
 namespace epidis {
 namespace {
 
-/// The strain that fits a film's lattice onto the substrate's (Eq. 10), in cell axes. Only its in-plane part is
-/// imposed.
-Strain misfit_strain(const Lattice& substrate, const Lattice& film, const Matrix3& rotation) {
-  const Vector3 stretch(substrate.a / film.a - 1, substrate.a / film.a - 1, substrate.c / film.c - 1);
+/// An etch that ends this close to an interface ends on it, so that rounding leaves no sliver.
+constexpr double etch_tolerance = 1e-7;
+
+/// The in-plane part, in cell axes, of the strain that stretches lattice `from` into `to` (Eq. 10).
+Strain stretch_between(const Lattice& from, const Lattice& to, const Matrix3& rotation) {
+  const Vector3 stretch(to.a / from.a - 1, to.a / from.a - 1, to.c / from.c - 1);
   const Strain rotated = rotation * stretch.asDiagonal() * rotation.transpose();
   Strain in_plane = Strain::Zero();
   in_plane.topLeftCorner<2, 2>() = rotated.topLeftCorner<2, 2>();
   return in_plane;
 }
 
+/// The strain that gives a film the substrate's spacings along x and y (Eq. 12-13).
+Strain matching_strain(const Lattice& film, const Lattice& substrate, const Epitaxy& epitaxy) {
+  Strain strain = Strain::Zero();
+  for (int i = 0; i < 2; ++i) {
+    strain(i, i) = substrate.vector(epitaxy.substrate_periods[i]).norm() / film.vector(epitaxy.periods[i]).norm() - 1;
+  }
+  return strain;
+}
+
+/// One stretch after another.
+Strain compose(const Strain& first, const Strain& second) {
+  return first + second + (first * second + second * first) / 2;
+}
+
+/// The template's elastic strain (Eq. 14-17): that which would undo its own expansion, and then the wafer's expansion.
+Strain thermal_strain(const Sample& sample, double temperature) {
+  if (!sample.wafer) return Strain::Zero();
+  const auto& [wafer, rotation, relaxed_at] = *sample.wafer;
+  const Material& substrate = sample.substrate;
+  return compose(stretch_between(substrate.lattice(temperature), substrate.lattice(relaxed_at), sample.rotation),
+                 stretch_between(wafer.lattice(relaxed_at), wafer.lattice(temperature), rotation));
+}
+
+/// Equal biaxial stress over the mean in-plane strain that it causes.
+double biaxial_modulus(const Material& material, const Matrix3& rotation) {
+  const Strain strain = material.stiffness.rotated(rotation).strain(Vector3(1, 1, 0).asDiagonal());
+  return 2 / (strain(0, 0) + strain(1, 1));
+}
+
+/// Follows the recipe with bare heights, and works out the stress only of the slabs that are left.
 class StackBuilder {
  public:
   /// Starts with the substrate and the layers that the sample already has.
-  StackBuilder(const Sample& sample, double temperature)
-      : sample_(sample),
-        lattice_(sample.substrate.lattice(temperature)),
-        stack_{sample.cell_size, temperature, sample.rotation, {}} {
-    add_slab(sample.substrate, -sample.plate_thickness.value_or(std::numeric_limits<double>::infinity()), 0);
+  explicit StackBuilder(const Sample& sample) : sample_(sample) {
+    Slab& substrate = slabs_.emplace_back();
+    substrate.material = &sample.substrate;
+    substrate.bottom = -sample.plate_thickness.value_or(std::numeric_limits<double>::infinity());
+    substrate.rotation = sample.rotation;
     for (const Layer& layer : sample.layers) grow(layer, 1);
   }
 
-  void grow(const Layer& layer, double fraction) {
-    add_slab(layer.material, stack_.top(), stack_.top() + fraction * layer.thickness);
+  void run(const Step& step, double fraction) {
+    if (step.layer) grow(*step.layer, fraction);
+    if (step.etch_depth > 0) etch(fraction * step.etch_depth);
   }
 
-  [[nodiscard]] Stack finish() { return std::move(stack_); }
+  [[nodiscard]] Stack finish(double temperature) {
+    const Lattice substrate = sample_.substrate.lattice(temperature);
+    const Strain thermal = thermal_strain(sample_, temperature);
+    for (Slab& slab : slabs_) {
+      const Lattice own = slab.material->lattice(temperature);
+      slab.stiffness = slab.material->stiffness.rotated(slab.rotation);
+      slab.misfit = slab.source && slab.source->epitaxy ? matching_strain(own, substrate, *slab.source->epitaxy)
+                                                        : stretch_between(own, substrate, slab.rotation);
+      slab.stress = slab.stiffness.plane_stress(compose(slab.misfit, thermal)) + sample_.load;
+    }
+    const double modulus = sample_.wafer ? biaxial_modulus(sample_.wafer->material, sample_.wafer->rotation)
+                                         : biaxial_modulus(sample_.substrate, sample_.rotation);
+    return {sample_.cell_size, temperature, sample_.rotation, std::move(slabs_), sample_.wafer_thickness, modulus};
+  }
 
  private:
-  void add_slab(const Material& material, double bottom, double top) {
-    const Stiffness stiffness = material.stiffness.rotated(sample_.rotation);
-    const Strain misfit = misfit_strain(lattice_, material.lattice(stack_.temperature), sample_.rotation);
-    stack_.slabs.push_back({&material, bottom, top, stiffness, misfit, stiffness.plane_stress(misfit) + sample_.load});
+  void grow(const Layer& layer, double fraction) {
+    const double base = slabs_.back().top, top = base + fraction * layer.thickness;
+    const std::size_t count = std::max<std::size_t>(layer.slices.size(), 1);
+    Slab slab;
+    slab.top = base;
+    slab.rotation = layer.epitaxy ? layer.epitaxy->rotation : sample_.rotation;
+    slab.layer = slabs_.back().layer + 1;
+    slab.source = &layer;
+    for (std::size_t i = 0; i == 0 || (i < count && slab.top < top); ++i) {
+      slab.material = layer.slices.empty() ? &layer.material : &layer.slices[i].material;
+      slab.bottom = slab.top;
+      slab.top = std::min(top, base + static_cast<double>(i + 1) / static_cast<double>(count) * layer.thickness);
+      slabs_.push_back(slab);
+    }
+  }
+
+  void etch(double depth) {
+    const double top = slabs_.back().top - depth;
+    while (slabs_.size() > 1 && slabs_.back().bottom > top - etch_tolerance) slabs_.pop_back();
+    if (slabs_.back().top > top + etch_tolerance) slabs_.back().top = top;
   }
 
   const Sample& sample_;
-  Lattice lattice_;
-  Stack stack_;
+  std::vector<Slab> slabs_;
 };
 
 }  // namespace
@@ -52,17 +113,15 @@ std::size_t Stack::slab_index(double z) const {
   return above - slabs.begin() - 1;
 }
 
-Stack starting_stack(const Sample& sample) { return StackBuilder(sample, sample.temperature).finish(); }
+Stack starting_stack(const Sample& sample) { return StackBuilder(sample).finish(sample.temperature); }
 
 Stack stack_during(const Sample& sample, std::span<const Step> steps, std::size_t index, double elapsed) {
   const Step& current = steps[index];
   const double fraction = elapsed / current.duration;
-  StackBuilder builder(sample, std::lerp(current.start_temperature, current.end_temperature, fraction));
-  for (const Step& step : steps.first(index)) {
-    if (step.layer) builder.grow(*step.layer, 1);
-  }
-  if (current.layer) builder.grow(*current.layer, fraction);
-  return builder.finish();
+  StackBuilder builder(sample);
+  for (const Step& step : steps.first(index)) builder.run(step, 1);
+  builder.run(current, fraction);
+  return builder.finish(std::lerp(current.start_temperature, current.end_temperature, fraction));
 }
 
 Stack final_stack(const Sample& sample, std::span<const Step> steps) {

@@ -3,28 +3,41 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "engine/sample/sample.h"
 
 namespace epidis {
 
-/// The substrate or one layer, at one moment. Tensors are in cell axes.
+/// The substrate, a uniform layer or one slice of a graded layer, at one moment. Tensors are in cell axes.
 struct Slab {
   const Material* material = nullptr;
   double bottom = 0;  ///< Minus infinity for a half space.
   double top = 0;
   Stiffness stiffness;
-  Strain misfit = Strain::Zero();  ///< The in-plane strain that matches it to the substrate's lattice.
-  Stress stress = Stress::Zero();  ///< Without dislocations: misfit, thermal and applied.
+  Strain misfit = Strain::Zero();          ///< The in-plane strain that matches it to the substrate's lattice.
+  Stress stress = Stress::Zero();          ///< Without dislocations: misfit, thermal and applied.
+  Matrix3 rotation = Matrix3::Identity();  ///< From its crystal axes to the cell's.
+  /// 0 for the substrate, then 1, 2 and so on up this stack. The slabs of a graded layer share one number.
+  std::size_t layer = 0;
+  const Layer* source = nullptr;  ///< What it was grown as. Null for the substrate.
+
+  /// The same for every slab of a layer: "GaN", or "AlN to GaN" if it is graded.
+  [[nodiscard]] const std::string& layer_name() const { return source ? source->material.name : material->name; }
 };
 
 /// The sample at one moment. It points into the `Sample` and the steps that it was made from.
 struct Stack {
   double cell_size = 0;
   double temperature = 0;
-  Matrix3 rotation = Matrix3::Identity();
-  std::vector<Slab> slabs;  ///< The substrate first. A layer that has just begun to grow has no thickness.
+  Matrix3 rotation = Matrix3::Identity();  ///< The substrate's.
+  /// The substrate first; its top is under z = 0 once an etch has cut into it. A layer that has just begun to grow has
+  /// no thickness.
+  std::vector<Slab> slabs;
+  /// For Stoney's formula: the thickness and the biaxial modulus of the foreign wafer, or else of the substrate.
+  double wafer_thickness = 0;
+  double wafer_modulus = 0;
 
   [[nodiscard]] double top() const { return slabs.back().top; }
   [[nodiscard]] double bottom() const { return slabs.front().bottom; }

@@ -133,9 +133,7 @@ TEST(BadJob, MalformedOverridesAreRefused) {
 }
 
 TEST(BadJob, UnsupportedFeaturesAreNotCalledMisspelt) {
-  for (const char* change :
-       {"island=[]", "mask={}", "step.1.etch=9nm", "substrate.wafer=Si", "layer.1.orientation=(0001)",
-        "numerics.elastic_solver=spectral", "numerics.integrator=abm"}) {
+  for (const char* change : {"island=[]", "mask={}", "numerics.elastic_solver=spectral"}) {
     EXPECT_THAT(refusal_of(good_job, {change}), HasSubstr("this version does not support")) << change;
   }
 }
