@@ -75,7 +75,7 @@ class Simulation {
     results_.history.back() = frame();
     measure_probes();
     for (const Line& line : network_) results_.lines.push_back({line.burgers, line.polyline().points});
-    results_.layers = analyse_layers(network_, stack_, problem_.output.view_direction);
+    results_.layers = analyse_layers(network_, stack_, problem_);
     results_.warnings = problem_.warnings;
     std::ranges::move(vacancies_.warnings(), std::back_inserter(results_.warnings));
     if (coarsened_ || images_.coarsened()) {
@@ -100,7 +100,8 @@ class Simulation {
   }
 
   [[nodiscard]] Frame frame() const {
-    Frame frame = analyse_frame(network_, stack_, problem_.physics.elastic);
+    Frame frame = analyse_frame(network_, stack_, problem_);
+    frame.supersaturation = vacancies_.mean_supersaturation(stack_);
     frame.time = time_;
     frame.steps = step_count_;
     return frame;
@@ -127,7 +128,7 @@ class Simulation {
 
   Moment move_lines(ImplicitIntegrator& integrator, const Moment& now, double limit) {
     const ScopedTimer timer(motion_time_);
-    vacancies_.prepare(network_, now.stack);
+    vacancies_.prepare(network_, now.stack, now.step_index, now.elapsed);
     const StepTaken taken = integrator.advance(network_, now, std::min(limit, now.elapsed + vacancies_.longest_step()),
                                                images_.exit_radius());
     vacancies_.advance(network_, taken.end.stack, taken.end.elapsed - now.elapsed);

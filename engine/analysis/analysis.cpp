@@ -2,105 +2,147 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <span>
 
-#include "engine/core/geometry.h"
+#include "engine/analysis/inclination.h"
+#include "engine/core/units.h"
+#include "engine/crystal/slip.h"
 #include "engine/elasticity/line_content.h"
 
 namespace epidis {
 namespace {
 
-Statistic statistic_of(const std::vector<double>& values) {
-  Statistic statistic{static_cast<int>(values.size()), {}, {}};
-  if (values.empty()) return statistic;
-  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / statistic.count;
-  statistic.mean = mean;
-  double squares = 0;
-  for (const double value : values) squares += (value - mean) * (value - mean);
-  if (statistic.count > 1) statistic.standard_error = std::sqrt(squares / (statistic.count - 1) / statistic.count);
-  return statistic;
-}
+using Slabs = std::span<const Slab>;
 
-/// For each time that a line passes from one face of a slab to the other: the chord from where it last touches the
-/// first face to where it reaches the second.
-std::vector<Vector3> chords_across(const Line& line, const Slab& slab) {
-  const auto side_of = [&](const Vector3& point) {
-    return point.z() <= slab.bottom ? -1 : point.z() >= slab.top ? 1 : 0;
-  };
-  const auto face = [&](int side) { return side < 0 ? slab.bottom : slab.top; };
-  std::vector<Vector3> chords;
-  Vector3 entry = Vector3::Zero();
-  int entry_side = 0;
-  for (std::size_t i = 0; i < line.segment_count(); ++i) {
-    const Vector3 &from = line.nodes[i].position, &to = line.nodes[i + 1].position;
-    if (side_of(from) == side_of(to)) continue;
-    if (side_of(from) != 0) {
-      entry_side = side_of(from);
-      entry = point_at_height(from, to, face(entry_side));
-    }
-    if (entry_side != 0 && side_of(to) == -entry_side)
-      chords.emplace_back(point_at_height(from, to, face(-entry_side)) - entry);
-  }
-  return chords;
-}
+double biaxial_part(const Matrix3& tensor) { return (tensor(0, 0) + tensor(1, 1)) / 2; }
 
-/// Whether b has a part in the wafer's plane, beyond what a miscut of a few degrees gives a line of type c.
-bool feels_misfit(const Line& line) { return line.burgers.head<2>().norm() > 0.1 * line.burgers.norm(); }
+double thickness_of(Slabs slabs) { return slabs.back().top - slabs.front().bottom; }
 
-LayerResult analyse_layer(const Network& network, const LineContent& content, const Slab& slab, double cell_size,
-                          const Vector3& view_direction) {
-  const Vector3 sideways = Vector3::UnitZ().cross(view_direction).normalized();
-  std::vector<double> angles;
-  std::vector<double> projected;
-  for (const Line& line : network) {
-    if (!feels_misfit(line) || slab.top == slab.bottom) continue;
-    for (const Vector3& chord : chords_across(line, slab)) {
-      angles.push_back(std::atan2(chord.head<2>().norm(), std::abs(chord.z())));
-      projected.push_back(
-          std::atan2(std::abs(chord.dot(sideways)), std::abs(chord.dot(view_direction.cross(sideways)))));
-    }
-  }
-  const Eigen::Matrix2d misfit = slab.misfit.topLeftCorner<2, 2>();
-  LayerResult result{slab.material->name, slab.top - slab.bottom, misfit.trace() / 2,
-                     std::nullopt,        statistic_of(angles),   statistic_of(projected)};
-  if (misfit.norm() > 1e-9) {
+/// Lateral means, averaged over the thickness of some slabs.
+struct Means {
+  Strain misfit = Strain::Zero();
+  Strain relief = Strain::Zero();  ///< The lines' strain.
+  Stress stress = Stress::Zero();
+};
+
+/// Without `elastic`, lines add no stress.
+Means means_over(Slabs slabs, const LineContent& content, double cell_size, bool elastic) {
+  const double thickness = thickness_of(slabs);
+  Means means;
+  for (const Slab& slab : slabs) {
+    const double share = thickness > 0 ? (slab.top - slab.bottom) / thickness : 1.0 / static_cast<double>(slabs.size());
     const Strain relief = relaxation_strain(content.mean_below(slab.bottom, slab.top), cell_size);
-    result.relaxation = 0 - relief.topLeftCorner<2, 2>().cwiseProduct(misfit).sum() / misfit.squaredNorm();
+    means.misfit += share * slab.misfit;
+    means.relief += share * relief;
+    means.stress += share * slab.stress;
+    if (elastic) means.stress += share * slab.stiffness.plane_stress(relief);
   }
-  return result;
+  return means;
 }
 
-}  // namespace
-
-std::vector<LayerResult> analyse_layers(const Network& network, const Stack& stack, const Vector3& view_direction) {
-  const LineContent content(polylines(network));
-  std::vector<LayerResult> layers;
-  for (std::size_t i = 1; i < stack.slabs.size(); ++i) {
-    layers.push_back(analyse_layer(network, content, stack.slabs[i], stack.cell_size, view_direction));
+/// The slabs of each layer, bottom first.
+std::vector<Slabs> layers_of(const Stack& stack) {
+  std::vector<Slabs> layers;
+  for (auto first = stack.slabs.begin() + 1; first != stack.slabs.end();) {
+    const auto end =
+        std::find_if(first, stack.slabs.end(), [&](const Slab& slab) { return slab.layer != first->layer; });
+    layers.emplace_back(first, end);
+    first = end;
   }
   return layers;
 }
 
-Frame analyse_frame(const Network& network, const Stack& stack, bool elastic) {
+LayerResult analyse_layer(const Network& network, const LineContent& content, Slabs slabs, const Problem& problem) {
+  const Means means = means_over(slabs, content, problem.sample.cell_size, problem.physics.elastic);
+  const Inclinations tilts =
+      inclinations(network, slabs.front().bottom, slabs.back().top, problem.output.view_direction);
+  LayerResult result{slabs.front().layer_name(),
+                     thickness_of(slabs),
+                     biaxial_part(means.misfit),
+                     std::nullopt,
+                     tilts.angle,
+                     tilts.projected,
+                     biaxial_part(means.stress)};
+  const Eigen::Matrix2d misfit = means.misfit.topLeftCorner<2, 2>();
+  if (misfit.norm() > 1e-9) {
+    result.relaxation = 0 - means.relief.topLeftCorner<2, 2>().cwiseProduct(misfit).sum() / misfit.squaredNorm();
+  }
+  return result;
+}
+
+int& count_for(ThreadingTypes& counts, Structure structure, const LatticeVector& burgers) {
+  const BurgersType type = burgers_type(structure, burgers);
+  const auto matches = [&](const LatticeVector& variant) { return (variant.uvw - burgers.uvw).norm() < 1e-6; };
+  if (std::ranges::none_of(burgers_variants(structure, type), matches)) return counts.other;
+  return type == BurgersType::a ? counts.a : type == BurgersType::c ? counts.c : counts.a_plus_c;
+}
+
+/// The length, as seen from above, of the segments that lie near the wafer's plane.
+double misfit_length(const Line& line) {
+  // A thread that glides in {111} or a pyramidal plane, or leans by climb, is much steeper than this.
+  const double steepest = std::tan(15 * units::degree);
+  double length = 0;
+  for (std::size_t i = 0; i < line.segment_count(); ++i) {
+    const Vector3 chord = line.chord(i);
+    const double run = chord.head<2>().norm();
+    if (std::abs(chord.z()) < steepest * run) length += run;
+  }
+  return length;
+}
+
+/// Stoney's formula, for a wafer of any symmetry under a film with this force per width.
+Vector2 curvature(const Sample& sample, const Stress& force) {
+  const Stiffness stiffness = sample.wafer ? sample.wafer->material.stiffness.rotated(sample.wafer->rotation)
+                                           : sample.substrate.stiffness.rotated(sample.rotation);
+  return 6 * stiffness.strain(force).diagonal().head<2>() / (sample.wafer_thickness * sample.wafer_thickness);
+}
+
+void measure_lines(const Network& network, Structure structure, Frame& frame) {
+  for (const Line& line : network) {
+    const int ends = (line.start == LineEnd::top ? 1 : 0) + (line.end == LineEnd::top ? 1 : 0);
+    frame.threading_count += ends;
+    if (ends > 0) count_for(frame.threading_types, structure, line.indices) += ends;
+    frame.node_count += static_cast<int>(line.nodes.size());
+    frame.misfit_length += misfit_length(line);
+  }
+  frame.threading_density = frame.threading_count / frame.cell_area;
+}
+
+}  // namespace
+
+std::vector<LayerResult> analyse_layers(const Network& network, const Stack& stack, const Problem& problem) {
+  const LineContent content(polylines(network));
+  std::vector<LayerResult> layers;
+  for (const Slabs slabs : layers_of(stack)) layers.push_back(analyse_layer(network, content, slabs, problem));
+  return layers;
+}
+
+Frame analyse_frame(const Network& network, const Stack& stack, const Problem& problem) {
   Frame frame;
   frame.thickness = stack.top();
   frame.temperature = stack.temperature;
-  for (const Line& line : network) {
-    frame.threading_count += (line.start == LineEnd::top ? 1 : 0) + (line.end == LineEnd::top ? 1 : 0);
-    frame.node_count += static_cast<int>(line.nodes.size());
-  }
-  frame.threading_density = frame.threading_count / (stack.cell_size * stack.cell_size);
+  frame.cell_area = stack.cell_size * stack.cell_size;
+  measure_lines(network, problem.sample.substrate.structure, frame);
 
   const LineContent content(polylines(network));
-  const Slab& slab = stack.slabs.back();
-  Stress stress = slab.stress;
-  if (elastic) stress += slab.stiffness.plane_stress(relaxation_strain(content.total(), stack.cell_size));
-  frame.surface_stress = (stress(0, 0) + stress(1, 1)) / 2;
-  if (stack.slabs.size() > 1) {
-    const LayerResult layer = analyse_layer(network, content, slab, stack.cell_size, Vector3::UnitY());
-    frame.relaxation = layer.relaxation;
-    frame.inclination = layer.inclination.mean;
+  const bool elastic = problem.physics.elastic;
+  const Slab& top = stack.slabs.back();
+  frame.surface_stress = biaxial_part(top.stress);
+  if (elastic) {
+    frame.surface_stress +=
+        biaxial_part(top.stiffness.plane_stress(relaxation_strain(content.total(), stack.cell_size)));
   }
+  const Slabs film = Slabs(stack.slabs).subspan(1);
+  if (film.empty()) return frame;
+
+  const LayerResult layer = analyse_layer(network, content, layers_of(stack).back(), problem);
+  frame.relaxation = layer.relaxation;
+  frame.inclination = layer.inclination.mean;
+  const Stress stress = means_over(film, content, stack.cell_size, elastic).stress;
+  frame.film_stress = biaxial_part(stress);
+  frame.stress_thickness = biaxial_part(stress) * thickness_of(film);
+  // The load acts on the wafer as on the film, so it bends nothing.
+  frame.curvature = curvature(problem.sample, (stress - problem.sample.load) * thickness_of(film));
   return frame;
 }
 

@@ -7,11 +7,11 @@
 
 namespace epidis {
 
-/// Misfit, relaxation and inclination of each layer. Angles are projected along `view_direction`.
+/// Misfit, relaxation, stress and inclination of each layer that has not been etched away. A graded layer is one.
 [[nodiscard]] std::vector<LayerResult> analyse_layers(const Network& network, const Stack& stack,
-                                                      const Vector3& view_direction);
+                                                      const Problem& problem);
 
-/// A row of the history, but for its time and step count. Without `elastic`, lines add no stress.
-[[nodiscard]] Frame analyse_frame(const Network& network, const Stack& stack, bool elastic);
+/// A row of the history, but for its time, step count and supersaturation.
+[[nodiscard]] Frame analyse_frame(const Network& network, const Stack& stack, const Problem& problem);
 
 }  // namespace epidis

@@ -22,6 +22,15 @@ struct LayerResult {
   std::optional<double> relaxation;  ///< The fraction of the misfit relieved, over the thickness. None without misfit.
   Statistic inclination;
   Statistic projected_inclination;
+  double stress = 0;  ///< Mean of (σxx + σyy) / 2.
+};
+
+/// Line ends on the top surface, by Burgers vector. Every ½⟨110⟩ of a cubic crystal is of type a.
+struct ThreadingTypes {
+  int a = 0;
+  int c = 0;
+  int a_plus_c = 0;
+  int other = 0;  ///< Not the shortest of its type, as a junction can be.
 };
 
 /// One row of the history.
@@ -36,6 +45,14 @@ struct Frame {
   std::optional<double> inclination;  ///< Mean in the top layer.
   int node_count = 0;
   int steps = 0;  ///< Time steps taken so far.
+  double cell_area = 0;
+  ThreadingTypes threading_types;
+  std::optional<double> film_stress;  ///< Mean of (σxx + σyy) / 2 over all layers. None without a film.
+  double stress_thickness = 0;        ///< That times the film's thickness.
+  double misfit_length = 0;           ///< Of the lines that run along the wafer's plane, in one cell.
+  /// Of the wafer, along x and y. Positive is concave seen from the film, which a film in tension makes it.
+  Vector2 curvature = Vector2::Zero();
+  std::optional<double> supersaturation;  ///< Mean of the vacancies' c/c₀. None without a vacancy field.
 };
 
 /// A final line, node by node along ξ and not wrapped into the cell. A joined line repeats its first node.

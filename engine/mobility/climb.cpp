@@ -8,9 +8,28 @@
 
 namespace epidis {
 
+double self_diffusivity(const BulkDiffusion& data, BulkDiffusionReading reading, double temperature) {
+  const double formation = reading == BulkDiffusionReading::vacancy ? data.vacancy_formation_energy : 0;
+  return data.prefactor * std::exp(-(data.activation + formation) / (units::boltzmann * temperature));
+}
+
+double line_spacing(const Stack& stack, std::size_t line_count) {
+  return stack.cell_size / std::sqrt(static_cast<double>(line_count));
+}
+
+double bulk_rate(const Line& line, const Material& material, double temperature, const Physics& physics,
+                 double spacing) {
+  if (!physics.bulk_climb || !material.bulk) return 0;
+  // The vacancy field carries the lateral mean, so the logarithm must stop where a line's own field falls to that mean.
+  // That is at 0.16 spacings for a row of level lines, and at 0.26 for a square lattice of upright ones.
+  constexpr double reach = 0.2;
+  const double logarithm = std::max(std::log(reach * spacing / core_of(line, material).radius), 1.0);
+  const double diffusivity = self_diffusivity(*material.bulk, physics.bulk_diffusion, temperature);
+  return 2 * std::numbers::pi * material.atomic_volume * diffusivity / (units::boltzmann * temperature * logarithm);
+}
+
 ClimbRates climb_rates(const Line& line, const Material& material, const Stack& stack, const Physics& physics,
                        std::size_t line_count) {
-  using std::numbers::pi;
   const double thermal = units::boltzmann * stack.temperature;
   const double volume = material.atomic_volume;
   ClimbRates rates;
@@ -20,15 +39,7 @@ ClimbRates climb_rates(const Line& line, const Material& material, const Stack& 
     rates.pipe = 2 * attempt_frequency * kappa * material.lattice(stack.temperature).a * volume * volume *
                  std::exp(-material.pipe->activation / thermal) / thermal;
   }
-  if (physics.bulk_climb && material.bulk) {
-    const double formation =
-        physics.bulk_diffusion == BulkDiffusionReading::vacancy ? material.bulk->vacancy_formation_energy : 0;
-    const double self_diffusivity =
-        material.bulk->prefactor * std::exp(-(material.bulk->activation + formation) / thermal);
-    const double reach = stack.cell_size / std::sqrt(pi * static_cast<double>(line_count));
-    const double logarithm = std::max(std::log(reach / core_of(line, material).radius), 1.0);
-    rates.bulk = 2 * pi * volume * self_diffusivity / (thermal * logarithm);
-  }
+  rates.bulk = bulk_rate(line, material, stack.temperature, physics, line_spacing(stack, line_count));
   return rates;
 }
 

@@ -8,10 +8,20 @@ namespace epidis {
 /// μ = f / b_e, a stress. Neither rate depends on the line's character, so both hold for a screw.
 struct ClimbRates {
   double pipe = 0;  ///< The flux of volume along the core is −pipe · ∂μ/∂s. It equals M_p b_e².
-  double bulk = 0;  ///< The volume that a length of line trades with the crystal is bulk · μ. It equals M_b b_e².
+  double bulk = 0;  ///< A length of line gives the crystal bulk · (μ − ambient μ) of volume. It equals M_b b_e².
 };
 
-/// `line_count` sets the distance at which the vacancies are in equilibrium: about half way to the next line.
+/// The vacancies' diffusivity times their equilibrium fraction.
+[[nodiscard]] double self_diffusivity(const BulkDiffusion& data, BulkDiffusionReading reading, double temperature);
+
+/// The distance between lines, were they on a square lattice.
+[[nodiscard]] double line_spacing(const Stack& stack, std::size_t line_count);
+
+/// `ClimbRates::bulk`, among lines that are `spacing` apart.
+[[nodiscard]] double bulk_rate(const Line& line, const Material& material, double temperature, const Physics& physics,
+                               double spacing);
+
+/// `line_count` sets the distance at which the vacancy field takes over from a line's own: see `bulk_rate`.
 [[nodiscard]] ClimbRates climb_rates(const Line& line, const Material& material, const Stack& stack,
                                      const Physics& physics, std::size_t line_count);
 

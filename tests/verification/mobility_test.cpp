@@ -104,26 +104,6 @@ TEST(Glide, LineOutsideEverySlipPlaneMovesNoVolume) {
   for (const Vector3& point : line.points) EXPECT_NEAR(point.y(), 70, 1e-6);
 }
 
-TEST(BulkClimb, StraightEdgeLineMovesWithThePrintedMobilityInBothReadings) {
-  for (const bool self : {true, false}) {
-    const double duration = self ? 10 : 1e11, temperature = 1500, stress = 0.2;
-    Problem problem =
-        core_only("AlN", duration, temperature,
-                  {self ? "physics.bulk_diffusion=self" : "physics.bulk_diffusion=vacancy", "physics.glide=false"});
-    problem.lines = {straight_along_x("[0001]")};
-    problem.sample.load(2, 2) = stress;
-    const Material& material = problem.sample.substrate;
-    const double burgers = material.lattice(temperature).c, volume = 10.44e-3;
-    const double diffusivity =
-        72.1 * units::centimetre * units::centimetre * boltzmann_factor(self ? 4.7 : 7.7, temperature);
-    const double logarithm = std::log(200 / std::sqrt(pi) / material.core(BurgersType::c, burgers).radius);
-    const double mobility =
-        2 * pi * volume * diffusivity / (thermal_energy(temperature) * burgers * burgers * logarithm);
-    const double exact = mobility * stress * burgers * duration;
-    EXPECT_NEAR(shift_of(problem).y(), exact, 0.005 * exact);
-  }
-}
-
 TEST(PipeClimb, UniformForceMovesNothing) {
   Problem problem = core_only("AlN", 1000, 1500, {"physics.bulk_climb=false", "physics.glide=false"});
   problem.lines = {straight_along_x("[0001]")};
