@@ -7,40 +7,136 @@
 #include "client/cli/format.h"
 #include "engine/core/units.h"
 #include "engine/job/build_problem.h"
+#include "engine/job/recipe.h"
 #include "engine/sample/stack.h"
 #include "server/common/text.h"
 
 namespace epidis {
 namespace {
 
-double in_plane_mean(const Matrix3& tensor) { return (tensor(0, 0) + tensor(1, 1)) / 2; }
+using Row = Table::value_type;
 
-std::string describe_stack(const Problem& problem, const Stack& stack) {
-  Table rows{{"", "Material", "Thickness", "Misfit", "In-plane stress"}};
-  for (std::size_t index = stack.slabs.size(); index-- > 0;) {
-    const Slab& slab = stack.slabs[index];
-    const char* origin = index > problem.sample.layers.size() ? "grown" : "layer";
-    rows.push_back({index == 0 ? "substrate" : origin, slab.material->name,
-                    std::isfinite(slab.bottom) ? fmt::format("{:g} nm", slab.top - slab.bottom) : "half space",
-                    index == 0 ? "-" : fmt::format("{:+.3f} %", in_plane_mean(slab.misfit) / units::percent + 0.0),
-                    fmt::format("{} MPa", std::lround(in_plane_mean(slab.stress) / units::megapascal))});
-  }
-  return fmt::format("Final stack at {:g} K, before any relaxation:\n{}", stack.temperature, format_table(rows));
+/// One value if it is the same along x and y.
+std::string in_plane(const Matrix3& tensor, std::string (*format)(double)) {
+  const std::string x = format(tensor(0, 0)), y = format(tensor(1, 1));
+  return x == y ? x : fmt::format("(x {}, y {})", x, y);
 }
 
-std::string describe_recipe(const std::vector<Step>& steps) {
+std::string strain_text(const Strain& strain) {
+  return in_plane(strain, [](double value) {
+    // Rounded first, so that nothing shows as -0.000.
+    return fmt::format("{:+.3f}", std::round(1000 * value / units::percent) / 1000 + 0.0);
+  });
+}
+
+std::string stress_text(const Stress& stress) {
+  return in_plane(stress, [](double value) { return std::to_string(std::lround(value / units::megapascal)); });
+}
+
+std::string range_text(const std::string& first, const std::string& last, const char* unit) {
+  return first == last ? fmt::format("{} {}", first, unit) : fmt::format("{} to {} {}", first, last, unit);
+}
+
+/// A layer by its lowest and its highest slab.
+Row layer_row(const Sample& sample, const Slab& lowest, const Slab& highest) {
+  const auto thermal = [&](const Slab& slab) {
+    return stress_text(slab.stress - sample.load - slab.stiffness.plane_stress(slab.misfit));
+  };
+  const bool at_start = std::ranges::any_of(sample.layers, [&](const Layer& layer) { return &layer == lowest.source; });
+  const bool turned = lowest.source != nullptr && lowest.source->epitaxy;
+  Row row{lowest.layer == 0 ? "substrate"
+          : at_start        ? "layer"
+                            : "grown",
+          lowest.layer_name() + (turned ? ", reoriented" : ""),
+          std::isfinite(lowest.bottom) ? fmt::format("{:g} nm", highest.top - lowest.bottom) : "half space",
+          lowest.layer == 0 ? "-" : range_text(strain_text(lowest.misfit), strain_text(highest.misfit), "%"),
+          range_text(stress_text(lowest.stress), stress_text(highest.stress), "MPa")};
+  if (sample.wafer) row.push_back(range_text(thermal(lowest), thermal(highest), "MPa"));
+  return row;
+}
+
+/// `rows` with each run of a repeated pattern shown once.
+Table fold_repeats(const Table& rows) {
+  Table folded;
+  for (auto first = rows.begin(); first != rows.end();) {
+    std::ptrdiff_t period = 1, rounds = 1;
+    for (std::ptrdiff_t trial = 1; 2 * trial <= rows.end() - first; ++trial) {
+      const std::ptrdiff_t count = (std::mismatch(first + trial, rows.end(), first).first - first) / trial;
+      if (count > 1 && count * trial > rounds * period) std::tie(period, rounds) = std::pair(trial, count);
+    }
+    for (std::ptrdiff_t i = 0; i < period; ++i) {
+      Row& row = folded.emplace_back(first[i]);
+      if (rounds > 1) row.front() += i == 0 ? fmt::format(" | {} times", rounds) : " |";
+    }
+    first += period * rounds;
+  }
+  return folded;
+}
+
+std::string describe_wafer(const Sample& sample, const Stack& stack) {
+  const std::string bending = fmt::format("{:g} µm thick, biaxial modulus {:.0f} GPa",
+                                          stack.wafer_thickness / units::micrometre, stack.wafer_modulus);
+  if (!sample.wafer) return fmt::format("Wafer: the substrate, {}.\n", bending);
+  return fmt::format("Wafer: {}, {}. The substrate is free of stress at {:g} K.\n",
+                     escaped(sample.wafer->material.name), bending, sample.wafer->relaxed_at);
+}
+
+std::string describe_stack(const Problem& problem, const Stack& stack) {
+  Table layers;
+  for (auto highest = stack.slabs.rbegin(); highest != stack.slabs.rend();) {
+    const auto below =
+        std::find_if(highest, stack.slabs.rend(), [&](const Slab& slab) { return slab.layer != highest->layer; });
+    layers.push_back(layer_row(problem.sample, *(below - 1), *highest));
+    highest = below;
+  }
+  Table rows = fold_repeats(layers);
+  rows.insert(rows.begin(), {"", "Material", "Thickness", "Misfit", "In-plane stress"});
+  if (problem.sample.wafer) rows.front().emplace_back("Of which thermal");
+  const double etched = -stack.slabs.front().top;
+  return fmt::format("Final stack at {:g} K, before any relaxation:\n{}{}{}", stack.temperature, format_table(rows),
+                     etched > 0 ? fmt::format("The substrate has lost {:g} nm to etching.\n", etched) : "",
+                     describe_wafer(problem.sample, stack));
+}
+
+Row step_row(const std::string& number, const Step& step) {
+  const double rate = std::abs(step.growth_rate()) * units::hour / units::micrometre;
+  std::string action = step.start_temperature == step.end_temperature  ? "anneal"
+                       : step.start_temperature < step.end_temperature ? "heat"
+                                                                       : "cool";
+  if (step.etch_depth > 0) action = fmt::format("etch {:g} nm at {:g} µm/h", step.etch_depth, rate);
+  if (step.layer) {
+    action = fmt::format("grow {:g} nm of {} at {:g} µm/h", step.layer->thickness, step.layer->material.name, rate);
+  }
+  return {number, action,
+          range_text(fmt::format("{:g}", step.start_temperature), fmt::format("{:g}", step.end_temperature), "K"),
+          format_duration(step.duration)};
+}
+
+/// Adds a row for `spec`, and for a group those of its first round. Returns how many of `steps` it stands for.
+std::size_t add_step_rows(const v1::StepSpec& spec, const std::string& number, std::span<const Step> steps,
+                          Table& rows) {
+  if (!is_group(spec)) {
+    rows.push_back(step_row(number, steps.front()));
+    return 1;
+  }
+  const std::size_t heading = rows.size();
+  rows.push_back({number, "repeat " + count_of(spec.repeat(), "time") + ":", ""});
+  std::size_t count = 0;
+  for (int i = 0; i < spec.steps_size(); ++i) {
+    count += add_step_rows(spec.steps(i), item_key(number, i), steps.subspan(count), rows);
+  }
+  count *= spec.repeat();
+  double duration = 0;
+  for (const Step& step : steps.first(count)) duration += step.duration;
+  rows[heading].push_back(format_duration(duration));
+  return count;
+}
+
+std::string describe_recipe(const v1::JobSpec& spec, std::span<const Step> steps) {
   if (steps.empty()) return "Recipe: none, so this is a static calculation.\n";
   Table rows;
-  for (const Step& step : steps) {
-    const double rate = step.growth_rate() * units::hour / units::micrometre;
-    const bool steady = step.start_temperature == step.end_temperature;
-    rows.push_back({std::to_string(rows.size() + 1),
-                    step.layer ? fmt::format("grow {:g} nm of {} at {:g} µm/h", step.layer->thickness,
-                                             step.layer->material.name, rate)
-                               : "anneal",
-                    steady ? fmt::format("{:g} K", step.end_temperature)
-                           : fmt::format("{:g} to {:g} K", step.start_temperature, step.end_temperature),
-                    format_duration(step.duration)});
+  for (int i = 0; i < spec.step_size(); ++i) {
+    steps = steps.subspan(add_step_rows(spec.step(i), std::to_string(i + 1), steps, rows));
   }
   return "Recipe:\n" + format_table(rows);
 }
@@ -53,11 +149,31 @@ double length_of(const PlacedLine& line) {
   return length;
 }
 
+/// As dislocations see them: the slices of a graded layer share their stiffness with their neighbours.
+int count_interfaces(const Stack& stack) {
+  int count = 0;
+  std::size_t slice = 0;
+  Stiffness below = stack.slabs.front().stiffness;
+  for (std::size_t i = 1; i < stack.slabs.size(); ++i) {
+    const Slab& slab = stack.slabs[i];
+    slice = slab.layer == stack.slabs[i - 1].layer ? slice + 1 : 0;
+    const std::vector<Slice>& slices = slab.source->slices;
+    const Stiffness seen = slices.empty() ? slab.stiffness : slices[slice].shared_stiffness.rotated(slab.rotation);
+    if (!seen.voigt.isApprox(below.voigt)) ++count;
+    below = seen;
+  }
+  return count;
+}
+
 /// The quantities that the run time grows with. Seconds would be a guess, since time steps adapt to the motion.
 std::string describe_cost(const Problem& problem, const Stack& stack) {
-  const double grown = stack.top() - starting_stack(problem.sample).top();
-  double duration = 0;
-  for (const Step& step : problem.steps) duration += step.duration;
+  const double gained = stack.top() - starting_stack(problem.sample).top();
+  double duration = 0, grown = 0, etched = 0;
+  for (const Step& step : problem.steps) {
+    duration += step.duration;
+    grown += step.layer ? step.layer->thickness : 0;
+    etched += step.etch_depth;
+  }
   double length = 0;
   long top_ends = 0;
   for (const PlacedLine& line : problem.lines) {
@@ -71,9 +187,13 @@ std::string describe_cost(const Problem& problem, const Stack& stack) {
        fmt::format("{}, with {} on the surface ({:.3g} cm^-2)", count_of(std::ssize(problem.lines), "line"),
                    count_of(top_ends, "end"), static_cast<double>(top_ends) / (cell_side * cell_side))},
       {"line length", fmt::format("{:.0f} nm at the start, and {:.0f} nm at the end if the lines grow straight", length,
-                                  length + static_cast<double>(top_ends) * grown)},
-      {"to simulate", fmt::format("{} and {:g} nm of growth", format_duration(duration), grown)},
+                                  length + static_cast<double>(top_ends) * gained)},
+      {"to simulate", fmt::format("{} in {}, with {:g} nm of growth{}", format_duration(duration),
+                                  count_of(std::ssize(problem.steps), "step"), grown,
+                                  etched > 0 ? fmt::format(" and {:g} nm of etching", etched) : "")},
       {"stress of lines", problem.physics.elastic ? "on: its cost grows as the square of the line length" : "off"},
+      {"interfaces", fmt::format("{} where the stiffness changes; each adds to the cost of the stress of lines",
+                                 count_interfaces(stack))},
       {"refine", fmt::format("{:g}", problem.numerics.refine)}};
   return "Estimated cost:\n" + format_table(rows);
 }
@@ -84,9 +204,10 @@ void check_command(const JobSource& source) {
   const CheckedJob job(source);
   const Problem& problem = job.problem();
   const Stack stack = final_stack(problem.sample, problem.steps);
-  std::cout << escaped(resolve(job.spec()).name()) << "\n\n"
+  const v1::JobSpec spec = resolve(job.spec());
+  std::cout << escaped(spec.name()) << "\n\n"
             << describe_stack(problem, stack) << '\n'
-            << describe_recipe(problem.steps) << '\n'
+            << describe_recipe(spec, problem.steps) << '\n'
             << describe_cost(problem, stack) << '\n';
   for (const std::string& warning : problem.warnings) std::cout << "Warning: " << escaped(warning) << '\n';
   std::cout << escaped(source.path.string()) << " is valid.\n";

@@ -3,6 +3,7 @@ find_package(tomlplusplus REQUIRED)
 
 add_library(
   epidis_job STATIC
+  build_layers.cpp
   build_problem.cpp
   build_sample.cpp
   check_fields.cpp
@@ -10,6 +11,8 @@ add_library(
   job_error.cpp
   job_file.cpp
   overrides.cpp
+  range_warnings.cpp
+  recipe.cpp
   resolve.cpp
   schema.cpp
   text.cpp

@@ -7,9 +7,12 @@
 
 #include "engine/core/units.h"
 #include "engine/crystal/miller.h"
+#include "engine/job/build_layers.h"
 #include "engine/job/build_sample.h"
 #include "engine/job/data_warnings.h"
 #include "engine/job/overrides.h"
+#include "engine/job/range_warnings.h"
+#include "engine/sample/etching.h"
 #include "engine/sample/placement.h"
 #include "engine/sample/threading.h"
 
@@ -62,9 +65,19 @@ std::array<int, 3> threading_counts(const v1::ThreadingSpec& threading) {
   return apportion(threading.total(), {ratio.a(), ratio.c(), ratio.a_plus_c()});
 }
 
+/// To within a usual miscut, which tilts every plane a little.
+bool has_upright_slip_plane(const PlacedLine& line, const Stack& stack) {
+  constexpr double usual_miscut = 6.5 * units::degree;
+  const Lattice lattice = stack.slabs.front().material->lattice(stack.temperature);
+  return std::ranges::any_of(slip_planes(lattice.structure, line.burgers), [&](const LatticePlane& plane) {
+    return std::abs((stack.rotation * lattice.reciprocal(plane).normalized()).z()) < std::sin(usual_miscut);
+  });
+}
+
 void add_threading_lines(const v1::JobSpec& spec, const Stack& stack, Problem& problem) {
   const v1::ThreadingSpec& given = spec.threading();
-  const Threading threading{threading_counts(given), given.depth(), static_cast<std::uint64_t>(spec.seed())};
+  const Threading threading{threading_counts(given), given.depth(), static_cast<std::uint64_t>(spec.seed()),
+                            given.direction() == v1::ThreadingSpec::DIRECTION_SLIP_PLANE};
   const std::vector<PlacedLine> lines = at_key(given.has_count() ? "threading.count" : "threading",
                                                [&] { return random_threading_lines(stack, threading, problem.lines); });
   problem.lines.insert(problem.lines.end(), lines.begin(), lines.end());
@@ -74,6 +87,22 @@ void add_threading_lines(const v1::JobSpec& spec, const Stack& stack, Problem& p
     problem.warnings.push_back(fmt::format(
         "The threading density is {:.3g} cm^-2, not {:.3g}, because the cell holds a whole number of lines.", density,
         given.density()));
+  }
+  if (!threading.in_slip_planes && !spec.step().empty() && spec.physics().glide() && !lines.empty() &&
+      std::ranges::none_of(lines, [&](const PlacedLine& line) { return has_upright_slip_plane(line, stack); })) {
+    problem.warnings.emplace_back(
+        "The random lines run along z, which lies in none of their slip planes, so they cannot glide. Set "
+        "threading.direction = \"slip_plane\" to let them.");
+  }
+}
+
+void check_etches(std::span<const RecipeStep> recipe, const Stack& start, const Problem& problem) {
+  double top = start.top();
+  for (std::size_t i = 0; i < recipe.size(); ++i) {
+    const Step& step = problem.steps[i];
+    top += (step.layer ? step.layer->thickness : 0) - step.etch_depth;
+    if (step.etch_depth == 0) continue;
+    at_key(recipe[i].key + ".etch", [&] { check_etched_surface(top, problem.sample, problem.lines); });
   }
 }
 
@@ -124,25 +153,34 @@ OutputRequest build_output(const v1::OutputSpec& spec, const Problem& problem) {
   return output;
 }
 
+void append(std::vector<std::string> more, std::vector<std::string>& warnings) {
+  std::ranges::move(more, std::back_inserter(warnings));
+}
+
 }  // namespace
 
 Problem build_problem(const v1::JobSpec& spec) {
   const v1::JobSpec job = resolve(spec);
+  const std::vector<Override> overrides = read_overrides(job);
+  const std::vector<RecipeStep> recipe = written_out_recipe(job);
+  const MaterialsInUse used = materials_in_use(job, recipe, overrides);
   Problem problem;
-  const std::vector<Override> overrides = read_overrides(job, problem.warnings);
+  problem.warnings = unused_override_warnings(job, used, overrides);
   problem.sample = build_sample(job, overrides);
-  problem.steps = build_steps(job, problem.sample, overrides);
+  add_layers_and_steps(job, recipe, overrides, problem);
 
   const Stack start = starting_stack(problem.sample);
   problem.lines = build_placed_lines(job, start, problem.sample.substrate.structure);
   warn_of_long_burgers_vector(job, problem);
   if (job.has_threading()) add_threading_lines(job, start, problem);
+  check_etches(recipe, start, problem);
 
   problem.physics = build_physics(job.physics());
   const bool abm = job.numerics().integrator() == v1::NumericsSpec::INTEGRATOR_ABM;
   problem.numerics = {job.numerics().refine(), abm ? Integrator::abm : Integrator::implicit};
   problem.output = build_output(job.output(), problem);
-  std::ranges::move(data_warnings(problem, overrides), std::back_inserter(problem.warnings));
+  append(data_warnings(problem, used, overrides), problem.warnings);
+  append(range_warnings(problem), problem.warnings);
   return problem;
 }
 

@@ -1,9 +1,6 @@
 #pragma once
 
-/// Parts of `build_problem`. They take a resolved job, and throw `JobError`.
-
 #include <span>
-#include <vector>
 
 #include "engine/materials/alloy.h"
 #include "engine/sample/sample.h"
@@ -11,9 +8,7 @@
 
 namespace epidis {
 
+/// The sample of a resolved job, still without its layers. Throws `JobError`.
 [[nodiscard]] Sample build_sample(const v1::JobSpec& spec, std::span<const Override> overrides);
-
-[[nodiscard]] std::vector<Step> build_steps(const v1::JobSpec& spec, const Sample& sample,
-                                            std::span<const Override> overrides);
 
 }  // namespace epidis

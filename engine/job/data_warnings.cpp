@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <map>
+#include <optional>
 #include <set>
 
 namespace epidis {
@@ -10,15 +12,6 @@ namespace {
 
 using Names = std::set<std::string>;
 using CrystalsByConstant = std::map<std::string, Names>;
-
-Names materials_in(const Problem& problem) {
-  Names names{problem.sample.substrate.name};
-  for (const Layer& layer : problem.sample.layers) names.insert(layer.material.name);
-  for (const Step& step : problem.steps) {
-    if (step.layer) names.insert(step.layer->material.name);
-  }
-  return names;
-}
 
 /// The constants that decide how the lines move. None if no line can move.
 Names constants_in_use(const Problem& problem) {
@@ -33,7 +26,9 @@ Names constants_in_use(const Problem& problem) {
 
   if (physics.glide) names.insert({"glide_velocity", "glide_exponent", "glide_activation"});
   if (physics.pipe_climb) names.insert({"debye_temperature", "pipe_activation"});
-  if (physics.bulk_climb) names.insert({"bulk_prefactor", "bulk_activation", "vacancy_formation_energy"});
+  if (physics.bulk_climb) {
+    names.insert({"bulk_prefactor", "bulk_activation", "vacancy_formation_energy", "vacancy_relaxation_volume"});
+  }
   return names;
 }
 
@@ -50,26 +45,85 @@ std::string summarise(const CrystalsByConstant& crystals_by_constant) {
 
 struct Findings {
   CrystalsByConstant unverified;
-  CrystalsByConstant missing;
+  CrystalsByConstant missing_for_glide;
+  CrystalsByConstant missing_for_climb;
 
   void examine(const Crystal& crystal, const std::string& name) {
     const auto found = crystal.constants.find(name);
-    if (found == crystal.constants.end()) {
+    if (found != crystal.constants.end()) {
+      const Provenance provenance = found->second.provenance;
+      if (provenance == Provenance::recalled || provenance == Provenance::assumed)
+        unverified[name].insert(crystal.name);
+    } else if (name == "vacancy_relaxation_volume") {
+      if (crystal.constants.contains("bulk_prefactor")) unverified[name].insert(crystal.name);
+    } else if (name.starts_with("core_")) {
       // A core without data takes an estimate, whereas a mechanism without data does not act.
-      (name.starts_with("core_") ? unverified : missing)[name].insert(crystal.name);
-    } else if (found->second.provenance == Provenance::recalled || found->second.provenance == Provenance::assumed) {
       unverified[name].insert(crystal.name);
+    } else {
+      (name.starts_with("glide_") ? missing_for_glide : missing_for_climb)[name].insert(crystal.name);
     }
   }
 };
 
+struct TemperatureRange {
+  double low = 0;
+  double high = 0;
+};
+
+TemperatureRange temperatures_of(const Problem& problem) {
+  std::vector<double> temperatures{problem.sample.temperature};
+  if (problem.sample.wafer) temperatures.push_back(problem.sample.wafer->relaxed_at);
+  for (const Step& step : problem.steps) {
+    temperatures.insert(temperatures.end(), {step.start_temperature, step.end_temperature});
+  }
+  return {std::ranges::min(temperatures), std::ranges::max(temperatures)};
+}
+
+/// An end of the range of the expansion data. A data file's says nothing about a coefficient that the job replaces.
+std::optional<double> expansion_limit(const Crystal& crystal, const std::string& name) {
+  const auto found = crystal.constants.find(name);
+  if (found == crystal.constants.end()) return std::nullopt;
+  const bool replaced = crystal.constants.at("expansion_a").provenance == Provenance::given;
+  return replaced && found->second.provenance != Provenance::given ? std::nullopt : std::optional(found->second.value);
+}
+
+std::optional<std::string> extrapolation_warning(const Problem& problem, const MaterialsInUse& used,
+                                                 std::span<const Override> overrides) {
+  std::vector<Composition> materials;
+  for (const auto& [name, composition] : used.in_cell) materials.push_back(composition);
+  if (!used.wafer.empty()) materials.push_back(used.wafer);
+  // Expansion causes stress only where two materials meet, and the lattices are tabulated at room temperature.
+  const TemperatureRange range = temperatures_of(problem);
+  const auto is_first = [&](const Composition& other) { return same_composition(other, materials.front()); };
+  if (std::ranges::all_of(materials, is_first) || (range.low == room_temperature && range.high == room_temperature)) {
+    return std::nullopt;
+  }
+
+  Names beyond;
+  for (const Composition& material : materials) {
+    for (const auto& [fraction, crystal] : ingredients(material, overrides)) {
+      const auto from = expansion_limit(crystal, "expansion_valid_from");
+      const auto to = expansion_limit(crystal, "expansion_valid_to");
+      if (from && range.low < *from) beyond.insert(fmt::format("{} under {:g} K", crystal.name, *from));
+      if (to && range.high > *to) beyond.insert(fmt::format("{} above {:g} K", crystal.name, *to));
+    }
+  }
+  if (beyond.empty()) return std::nullopt;
+  return fmt::format(
+      "Thermal expansion, which misfit and thermal stress depend on, is extrapolated for {}. The job {}.",
+      fmt::join(beyond, ", "),
+      range.low == range.high ? fmt::format("is at {:g} K", range.low)
+                              : fmt::format("spans {:g} to {:g} K", range.low, range.high));
+}
+
 }  // namespace
 
-std::vector<std::string> data_warnings(const Problem& problem, std::span<const Override> overrides) {
+std::vector<std::string> data_warnings(const Problem& problem, const MaterialsInUse& used,
+                                       std::span<const Override> overrides) {
   const Names constants = constants_in_use(problem);
   Findings findings;
-  for (const std::string& material : materials_in(problem)) {
-    for (const Ingredient& part : ingredients(parse_formula(material), overrides)) {
+  for (const auto& [material, composition] : used.in_cell) {
+    for (const Ingredient& part : ingredients(composition, overrides)) {
       for (const std::string& name : constants) findings.examine(part.crystal, name);
     }
   }
@@ -81,10 +135,14 @@ std::vector<std::string> data_warnings(const Problem& problem, std::span<const O
   if (!findings.unverified.empty()) {
     warnings.push_back("The result rests on assumed or recalled constants: " + summarise(findings.unverified) + ".");
   }
-  if (!findings.missing.empty()) {
-    warnings.push_back("Climb does not act where its constants are unknown: " + summarise(findings.missing) +
+  const auto warn_of_missing = [&](const std::string& mechanism, const CrystalsByConstant& missing) {
+    if (missing.empty()) return;
+    warnings.push_back(mechanism + " does not act where its constants are unknown: " + summarise(missing) +
                        ". Give them under [materials], or switch it off under [physics].");
-  }
+  };
+  warn_of_missing("Glide", findings.missing_for_glide);
+  warn_of_missing("Climb", findings.missing_for_climb);
+  if (auto warning = extrapolation_warning(problem, used, overrides)) warnings.push_back(std::move(*warning));
   return warnings;
 }
 

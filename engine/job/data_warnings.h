@@ -4,13 +4,14 @@
 #include <string>
 #include <vector>
 
-#include "engine/materials/alloy.h"
+#include "engine/job/overrides.h"
 #include "engine/sample/problem.h"
 
 namespace epidis {
 
-/// At most two warnings: one on the recalled and assumed constants that the lines' motion depends on, and one on
-/// mechanisms that are switched on but lack constants.
-[[nodiscard]] std::vector<std::string> data_warnings(const Problem& problem, std::span<const Override> overrides);
+/// Warnings on the recalled and assumed constants that the lines' motion depends on, on mechanisms that are switched on
+/// but lack constants, and on thermal expansion that is used beyond its data.
+[[nodiscard]] std::vector<std::string> data_warnings(const Problem& problem, const MaterialsInUse& used,
+                                                     std::span<const Override> overrides);
 
 }  // namespace epidis

@@ -1,14 +1,15 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "engine/core/units.h"
-#include "engine/crystal/miller.h"
-#include "engine/crystal/orientation.h"
 #include "engine/job/build_problem.h"
 #include "engine/job/check_fields.h"
+#include "engine/job/orientation_keys.h"
+#include "engine/job/overrides.h"
+#include "engine/job/recipe.h"
 #include "engine/job/schema.h"
-#include "engine/materials/alloy.h"
 #include "engine/sample/threading.h"
 
 namespace epidis {
@@ -16,27 +17,57 @@ namespace {
 
 constexpr double square_centimetre = units::centimetre * units::centimetre;
 
-void resolve_orientation(v1::SubstrateSpec& substrate, Structure structure) {
-  if (!substrate.euler().empty()) {
-    if (!substrate.has_orientation() && !substrate.has_x_axis()) return;
-    throw JobError("substrate.euler", "the orientation is given twice", "Give either euler, or orientation and x_axis");
+void resolve_step_orientations(google::protobuf::RepeatedPtrField<v1::StepSpec>& steps, const std::string& key,
+                               Structure structure) {
+  for (int i = 0; i < steps.size(); ++i) {
+    if (has_orientation_keys(steps[i])) resolve_orientation(steps[i], item_key(key, i), structure);
+    resolve_step_orientations(*steps[i].mutable_steps(), item_key(key, i) + ".steps", structure);
   }
-  if (!substrate.has_orientation()) substrate.set_orientation(is_hexagonal(structure) ? "(0001)" : "(001)");
-  if (substrate.has_x_axis()) return;
-  const LatticePlane surface =
-      at_key("substrate.orientation", [&] { return parse_plane(substrate.orientation(), structure); });
-  substrate.set_x_axis(format_direction(default_x_axis(surface), structure));
 }
 
-void resolve_temperatures(v1::JobSpec& spec) {
-  if (!spec.has_temperature()) {
-    const bool from_step = !spec.step().empty() && !spec.step(0).temperature().empty();
-    spec.set_temperature(from_step ? spec.step(0).temperature(0) : room_temperature);
+void resolve_orientations(v1::JobSpec& spec, Structure structure) {
+  resolve_orientation(*spec.mutable_substrate(), "substrate", structure);
+  for (int i = 0; i < spec.layer_size(); ++i) {
+    v1::LayerSpec& layer = *spec.mutable_layer(i);
+    if (has_orientation_keys(layer)) resolve_orientation(layer, item_key("layer", i), structure);
   }
-  double last = spec.temperature();
-  for (v1::StepSpec& step : *spec.mutable_step()) {
-    if (step.temperature().empty()) step.add_temperature(last);
-    last = *step.temperature().rbegin();
+  resolve_step_orientations(*spec.mutable_step(), "step", structure);
+}
+
+/// A step in a group is left as it is, since what it takes from the step before may differ from round to round.
+void resolve_temperatures(v1::JobSpec& spec, std::span<const RecipeStep> recipe) {
+  if (!spec.has_temperature()) spec.set_temperature(recipe.empty() ? room_temperature : recipe[0].spec.temperature(0));
+  for (const RecipeStep& step : recipe) {
+    v1::StepSpec& entry = *spec.mutable_step(step.entry);
+    if (!is_group(entry)) *entry.mutable_temperature() = step.spec.temperature();
+  }
+}
+
+void resolve_wafer_thickness(v1::SubstrateSpec& substrate) {
+  if (!substrate.has_wafer_thickness()) substrate.set_wafer_thickness(Sample{}.wafer_thickness / units::micrometre);
+}
+
+void resolve_wafer_orientation(v1::SubstrateSpec& substrate, Structure wafer, Structure on_top) {
+  if (!substrate.has_wafer_orientation()) {
+    substrate.set_wafer_orientation(is_hexagonal(wafer) ? "(0001)" : is_hexagonal(on_top) ? "(111)" : "(001)");
+  }
+  if (!substrate.has_wafer_x_axis()) {
+    substrate.set_wafer_x_axis(x_axis_in(substrate.wafer_orientation(), "substrate.wafer_orientation", wafer));
+  }
+}
+
+/// A template is grown at about the temperature of what follows it, even if the recipe begins by heating up.
+void resolve_relaxed_at(v1::JobSpec& spec, std::span<const RecipeStep> recipe) {
+  if (spec.substrate().has_relaxed_at()) return;
+  const auto growth = std::ranges::find_if(recipe, [](const RecipeStep& step) { return !step.spec.grow().empty(); });
+  spec.mutable_substrate()->set_relaxed_at(growth == recipe.end() ? spec.temperature() : growth->spec.temperature(0));
+}
+
+void refuse_keys_of_foreign_wafer(const v1::SubstrateSpec& substrate) {
+  for (const char* key : {"relaxed_at", "wafer_orientation", "wafer_x_axis"}) {
+    if (!v1::SubstrateSpec::GetReflection()->HasField(substrate, &field_named(substrate, key))) continue;
+    throw JobError(child_key("substrate", key), "it has no meaning without a foreign wafer",
+                   "Name one, as in wafer = \"sapphire\", or remove it");
   }
 }
 
@@ -96,6 +127,9 @@ void resolve_threading(v1::JobSpec& spec) {
     throw JobError("threading.depth", "lines in a plate start on its free bottom and have no anchors", "Remove it");
   }
   if (!plate && !threading.has_depth()) threading.set_depth(Threading{}.depth);
+  if (threading.direction() == v1::ThreadingSpec::DIRECTION_UNSPECIFIED) {
+    threading.set_direction(v1::ThreadingSpec::DIRECTION_Z);
+  }
 }
 
 void resolve_physics(v1::PhysicsSpec& physics, Structure structure) {
@@ -128,16 +162,22 @@ void resolve_numerics(v1::NumericsSpec& numerics) {
 
 v1::JobSpec resolve(const v1::JobSpec& spec) {
   check_fields(spec);
-  const Structure structure =
-      at_key("substrate.material", [&] { return make_material(spec.substrate().material()).structure; });
+  const std::vector<Override> overrides = read_overrides(spec);
+  const std::vector<RecipeStep> recipe = written_out_recipe(spec);
+  const MaterialsInUse used = materials_in_use(spec, recipe, overrides);
+  const Structure structure = structure_of(used.in_cell.at(spec.substrate().material()), overrides);
 
   v1::JobSpec resolved = spec;
   if (resolved.name().empty()) resolved.set_name("Unnamed job");
   if (!resolved.has_seed()) resolved.set_seed(static_cast<std::int64_t>(Threading{}.seed));
-  resolve_temperatures(resolved);
-  resolve_orientation(*resolved.mutable_substrate(), structure);
-  if (!resolved.substrate().has_wafer_thickness()) {
-    resolved.mutable_substrate()->set_wafer_thickness(Sample{}.wafer_thickness / units::micrometre);
+  resolve_temperatures(resolved, recipe);
+  resolve_orientations(resolved, structure);
+  resolve_wafer_thickness(*resolved.mutable_substrate());
+  if (resolved.substrate().has_wafer()) {
+    resolve_wafer_orientation(*resolved.mutable_substrate(), structure_of(used.wafer, overrides), structure);
+    resolve_relaxed_at(resolved, recipe);
+  } else {
+    refuse_keys_of_foreign_wafer(resolved.substrate());
   }
   if (resolved.has_threading()) resolve_threading(resolved);
   if (!resolved.cell().has_size()) {

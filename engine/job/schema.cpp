@@ -16,9 +16,8 @@ namespace {
 
 /// Keys and values of the job format that this version cannot run, by the message or enumeration they belong to.
 /// Calling them misspelt would send the user looking for a typing error.
-constexpr auto unsupported = std::to_array<std::string_view>(
-    {"JobSpec.island", "JobSpec.mask", "StepSpec.etch", "SubstrateSpec.wafer", "SubstrateSpec.relaxed_at",
-     "LayerSpec.orientation", "LayerSpec.x_axis", "LayerSpec.euler", "LayerSpec.miscut", "ElasticSolver.spectral"});
+constexpr auto unsupported =
+    std::to_array<std::string_view>({"JobSpec.island", "JobSpec.mask", "ElasticSolver.spectral"});
 
 bool is_unsupported(const std::string& type, std::string_view word) {
   return std::ranges::find(unsupported, child_key(type, word)) != unsupported.end();
@@ -91,6 +90,9 @@ const Field& field_named(const Message& message, std::string_view key) {
     keys.push_back(key_of(*type.field(i)));
   }
   if (is_unsupported(type.name(), key)) throw InputError("this version does not support it", "Remove it");
+  if (key == "miscut" && (&type == v1::LayerSpec::descriptor() || &type == v1::StepSpec::descriptor())) {
+    throw InputError("a layer takes the miscut of the substrate", "Give it as substrate.miscut");
+  }
   throw InputError("unknown key", suggest(key, keys));
 }
 

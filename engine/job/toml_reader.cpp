@@ -132,6 +132,14 @@ toml::table parse_override_value(const Field& field, const std::string& text) {
   }
 }
 
+/// Groups of steps may hold groups, so only this bounds the reader's recursion.
+void check_nesting(const std::string& key) {
+  constexpr int most_parts = 32;
+  if (key.starts_with("step.") && std::ranges::count(key, '.') >= most_parts) {
+    throw InputError("the groups are nested too deeply", "Write the inner ones out");
+  }
+}
+
 /// Fills a `JobFile`, and collects what is wrong on the way.
 class Reader {
  public:
@@ -186,6 +194,7 @@ class Reader {
   }
 
   void read_table(Message& message, const toml::table& table, const std::string& key) {
+    check_nesting(key);
     // toml++ sorts by key, but errors read best in the order of the file.
     std::vector<std::pair<std::string_view, const toml::node*>> entries;
     for (const auto& [name, node] : table) entries.emplace_back(name.str(), &node);
@@ -257,6 +266,7 @@ class Reader {
 
   /// Follows `path` down from `message`, whose own key is `parent`, and replaces the value at its end.
   void assign(Message& message, std::string_view path, const std::string& parent, const std::string& value) {
+    check_nesting(parent);
     const Field& field = field_named(message, next_part(path));
     std::string key = child_key(parent, key_of(field));
     if (path.empty()) {

@@ -1,5 +1,6 @@
 #include "engine/materials/alloy.h"
 
+#include <algorithm>
 #include <optional>
 
 #include "engine/crystal/input_error.h"
@@ -13,6 +14,20 @@ void apply_overrides(std::span<const Override> overrides, const Composition& tar
     if (!same_composition(entry.composition, target)) continue;
     for (const auto& [name, value] : entry.constants) crystal.constants[name] = {value, "", Provenance::given, ""};
   }
+}
+
+/// Before any override. A crystal that the job defines has no constants yet.
+Crystal crystal_named(const std::string& name, std::span<const Override> overrides) {
+  for (const Override& entry : overrides) {
+    if (entry.structure && entry.composition.contains(name)) return {name, *entry.structure, {}};
+  }
+  return (catalogue().contains(name) ? catalogue() : wafer_catalogue()).at(name);
+}
+
+void fill_in_atomic_volume(Crystal& crystal) {
+  const auto edge = [&](const char* name) { return crystal.constants.at(name).value; };
+  const Lattice lattice{crystal.structure, edge("a"), edge(is_hexagonal(crystal.structure) ? "c" : "a")};
+  crystal.constants.try_emplace("atomic_volume", Constant{1 / lattice.atoms_per_volume(), "", Provenance::given, ""});
 }
 
 std::optional<double> find_constant(const Crystal& crystal, const std::string& name) {
@@ -78,21 +93,44 @@ Constituent make_constituent(const Ingredient& part) {
 
 }  // namespace
 
+Composition composition_of(std::string_view formula, std::span<const Override> overrides) {
+  Structures defined;
+  for (const Override& entry : overrides) {
+    if (entry.structure) defined[entry.composition.begin()->first] = *entry.structure;
+  }
+  return parse_formula(formula, defined);
+}
+
+Composition wafer_composition(const std::string& name, std::span<const Override> overrides) {
+  if (wafer_catalogue().contains(name)) return {{name, 1}};
+  try {
+    return composition_of(name, overrides);
+  } catch (const InputError& error) {
+    std::string wafers;
+    for (const auto& [known, crystal] : wafer_catalogue()) wafers += '"' + known + "\", ";
+    throw InputError(error.what(), "Use " + wafers + "\"Si\", or any material that a layer could be made of");
+  }
+}
+
+Structure structure_of(const Composition& composition, std::span<const Override> overrides) {
+  return crystal_named(composition.begin()->first, overrides).structure;
+}
+
 std::vector<Ingredient> ingredients(const Composition& composition, std::span<const Override> overrides) {
   std::vector<Ingredient> parts;
   for (const auto& [name, fraction] : composition) {
-    Crystal crystal = catalogue().at(name);
+    Crystal crystal = crystal_named(name, overrides);
     apply_overrides(overrides, {{name, 1}}, crystal);
     apply_overrides(overrides, composition, crystal);
+    fill_in_atomic_volume(crystal);
     parts.push_back({fraction, std::move(crystal)});
   }
   return parts;
 }
 
-Material make_material(std::string_view formula, std::span<const Override> overrides) {
-  const std::vector<Ingredient> parts = ingredients(parse_formula(formula), overrides);
+Material mix_material(const std::string& name, const std::vector<Ingredient>& parts) {
   Material material;
-  material.name = plain_notation(formula);
+  material.name = name;
   material.structure = parts.front().crystal.structure;
   material.stiffness = mix_stiffness(parts, material.structure);
   material.atomic_volume = mix(parts, "atomic_volume").value();
@@ -109,6 +147,10 @@ Material make_material(std::string_view formula, std::span<const Override> overr
   return material;
 }
 
+Material make_material(std::string_view formula, std::span<const Override> overrides) {
+  return mix_material(plain_notation(formula), ingredients(composition_of(formula, overrides), overrides));
+}
+
 std::array<std::string, 2> core_constants(BurgersType type) {
   constexpr std::array suffixes{"a", "c", "a_plus_c"};
   const std::string suffix = suffixes[static_cast<std::size_t>(type)];
@@ -118,6 +160,17 @@ std::array<std::string, 2> core_constants(BurgersType type) {
 bool constant_applies(std::string_view constant, Structure structure) {
   return is_hexagonal(structure) ||
          !(constant == "c" || constant == "c13" || constant == "c33" || constant.ends_with("_c"));
+}
+
+bool constant_applies_to_wafer(std::string_view constant) {
+  const std::vector<std::string> required = required_constants(Structure::wurtzite);
+  return constant.starts_with("expansion_") || std::ranges::find(required, constant) != required.end();
+}
+
+std::vector<std::string> required_constants(Structure structure) {
+  std::vector<std::string> names{"a", "c", "c11", "c12", "c13", "c33", "c44", "expansion_a", "expansion_c"};
+  std::erase_if(names, [&](const std::string& name) { return !constant_applies(name, structure); });
+  return names;
 }
 
 }  // namespace epidis

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -16,7 +17,17 @@ namespace epidis {
 struct Override {
   Composition composition;
   std::map<std::string, double> constants;
+  /// With it the entry defines a crystal: it takes nothing from the data files, and has all `required_constants`.
+  std::optional<Structure> structure{};
 };
+
+/// As `parse_formula`, with the crystals that `overrides` define. Throws `InputError`.
+[[nodiscard]] Composition composition_of(std::string_view formula, std::span<const Override> overrides);
+
+/// The same for a wafer, which may also be one of `wafer_catalogue`.
+[[nodiscard]] Composition wafer_composition(const std::string& name, std::span<const Override> overrides);
+
+[[nodiscard]] Structure structure_of(const Composition& composition, std::span<const Override> overrides);
 
 struct Ingredient {
   double fraction = 1;
@@ -28,8 +39,11 @@ struct Ingredient {
 [[nodiscard]] std::vector<Ingredient> ingredients(const Composition& composition,
                                                   std::span<const Override> overrides = {});
 
-/// The crystal or alloy of a formula. Every constant is the linear mix of the crystals', and a mechanism is absent if
-/// any of them lacks a constant for it. Throws `InputError`.
+/// Every constant is the linear mix of the crystals', and a mechanism is absent if any of them lacks a constant for it.
+/// Throws `InputError`.
+[[nodiscard]] Material mix_material(const std::string& name, const std::vector<Ingredient>& parts);
+
+/// The crystal or alloy of a formula. Throws `InputError`.
 [[nodiscard]] Material make_material(std::string_view formula, std::span<const Override> overrides = {});
 
 /// The names of the core's radius and energy among a crystal's constants.
@@ -37,5 +51,9 @@ struct Ingredient {
 
 /// Whether crystals of this structure have a use for the constant.
 [[nodiscard]] bool constant_applies(std::string_view constant, Structure structure);
+[[nodiscard]] bool constant_applies_to_wafer(std::string_view constant);
+
+/// The constants without which there is no crystal.
+[[nodiscard]] std::vector<std::string> required_constants(Structure structure);
 
 }  // namespace epidis

@@ -17,7 +17,7 @@ std::string text_at(const toml::node& table, std::string_view key) {
 }
 
 Structure structure_named(const std::string& name) {
-  if (name == "wurtzite") return Structure::wurtzite;
+  if (name == "wurtzite" || name == "hexagonal") return Structure::wurtzite;
   if (name == "diamond") return Structure::diamond;
   if (name == "zinc_blende") return Structure::zinc_blende;
   throw std::runtime_error("unknown structure " + name);
@@ -38,7 +38,8 @@ Constant read_constant(const toml::node& entry) {
 Crystal read_crystal(const DataFile& file) {
   try {
     const toml::table table = toml::parse(file.text);
-    Crystal crystal{std::string(file.name), structure_named(text_at(table, "structure")), {}};
+    Crystal crystal{
+        std::string(file.name.substr(file.name.rfind('/') + 1)), structure_named(text_at(table, "structure")), {}};
     for (const auto& [key, entry] : table) {
       if (key != "structure") crystal.constants.emplace(key.str(), read_constant(entry));
     }
@@ -48,14 +49,26 @@ Crystal read_crystal(const DataFile& file) {
   }
 }
 
+/// `folder` is empty or ends in a slash.
+std::map<std::string, Crystal> read_folder(std::string_view folder) {
+  std::map<std::string, Crystal> crystals;
+  for (const DataFile& file : material_data_files()) {
+    if (file.name.substr(0, file.name.rfind('/') + 1) != folder) continue;
+    const Crystal crystal = read_crystal(file);
+    crystals.emplace(crystal.name, crystal);
+  }
+  return crystals;
+}
+
 }  // namespace
 
 const std::map<std::string, Crystal>& catalogue() {
-  static const std::map<std::string, Crystal> crystals = [] {
-    std::map<std::string, Crystal> read;
-    for (const DataFile& file : material_data_files()) read.emplace(file.name, read_crystal(file));
-    return read;
-  }();
+  static const std::map<std::string, Crystal> crystals = read_folder("");
+  return crystals;
+}
+
+const std::map<std::string, Crystal>& wafer_catalogue() {
+  static const std::map<std::string, Crystal> crystals = read_folder("wafers/");
   return crystals;
 }
 

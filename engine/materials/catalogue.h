@@ -32,4 +32,7 @@ struct Crystal {
 /// The crystals of the data files, which are built into the program, by name.
 [[nodiscard]] const std::map<std::string, Crystal>& catalogue();
 
+/// The crystals that serve only as wafers. Their `structure` tells their symmetry and no more.
+[[nodiscard]] const std::map<std::string, Crystal>& wafer_catalogue();
+
 }  // namespace epidis

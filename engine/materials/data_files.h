@@ -6,7 +6,7 @@
 namespace epidis {
 
 struct DataFile {
-  std::string_view name;
+  std::string_view name;  ///< The path under data/, without ".toml".
   std::string_view text;
 };
 

@@ -26,9 +26,9 @@ struct Element {
 /// The elements that share one site of the lattice, with their fractions.
 using Site = std::map<std::string, double>;
 
-std::string known_materials() {
+std::string known_materials(const Structures& known) {
   std::string names;
-  for (const auto& [name, crystal] : catalogue()) names += name + ", ";
+  for (const auto& [name, structure] : known) names += name + ", ";
   return "Use " + names + "or an alloy of them such as \"Al0.87Ga0.13N\"";
 }
 
@@ -52,9 +52,11 @@ std::vector<Element> split_elements(std::string_view text) {
   return elements;
 }
 
-/// An element's place in the catalogue's names: 0 for a metal or an element of group IV, and 1 for an anion.
-std::optional<std::size_t> site_of(const std::string& symbol) {
-  for (const auto& [name, crystal] : catalogue()) {
+/// An element's place in the names of elemental and binary crystals: 0 for a metal or an element of group IV, and 1
+/// for an anion.
+std::optional<std::size_t> site_of(const std::string& symbol, const Structures& known) {
+  for (const auto& [name, structure] : known) {
+    if (std::ranges::any_of(name, is_digit) || std::ranges::count_if(name, is_upper) > 2) continue;
     const std::vector<Element> elements = split_elements(name);
     const auto found = std::ranges::find(elements, symbol, &Element::symbol);
     if (found != elements.end()) return found - elements.begin();
@@ -86,28 +88,30 @@ Site fill_site(const std::vector<Element>& elements, std::string_view formula) {
   return site;
 }
 
-std::array<Site, 2> parse_sites(std::string_view formula) {
+std::array<Site, 2> parse_sites(std::string_view formula, const Structures& known) {
   const std::vector<Element> elements = split_elements(plain_notation(formula));
-  if (elements.empty()) throw InputError(fmt::format("\"{}\" is not a chemical formula", formula), known_materials());
+  if (elements.empty()) {
+    throw InputError(fmt::format("\"{}\" is not a chemical formula", formula), known_materials(known));
+  }
 
   std::array<std::vector<Element>, 2> by_site;
   for (const Element& element : elements) {
-    const auto site = site_of(element.symbol);
-    if (!site) throw InputError(fmt::format("there are no data for \"{}\"", formula), known_materials());
+    const auto site = site_of(element.symbol, known);
+    if (!site) throw InputError(fmt::format("there are no data for \"{}\"", formula), known_materials(known));
     by_site.at(*site).push_back(element);
   }
   return {fill_site(by_site[0], formula), fill_site(by_site[1], formula)};
 }
 
-void check_crystals(const Composition& composition, std::string_view formula) {
+void check_crystals(const Composition& composition, std::string_view formula, const Structures& known) {
   const std::string& first = composition.begin()->first;
   for (const auto& [name, fraction] : composition) {
-    if (!catalogue().contains(name)) {
+    if (!known.contains(name)) {
       throw InputError(name == formula ? fmt::format("there are no data for \"{}\"", formula)
                                        : fmt::format("there are no data for {}, which \"{}\" holds", name, formula),
-                       known_materials());
+                       known_materials(known));
     }
-    if (catalogue().at(name).structure != catalogue().at(first).structure) {
+    if (known.at(name) != known.at(first)) {
       throw InputError(fmt::format("\"{}\" mixes {} and {}, whose structures differ", formula, first, name),
                        "Alloy only crystals of one structure");
     }
@@ -116,15 +120,24 @@ void check_crystals(const Composition& composition, std::string_view formula) {
 
 }  // namespace
 
-Composition parse_formula(std::string_view formula) {
-  const auto [first_site, second_site] = parse_sites(formula);
+Composition parse_formula(std::string_view formula, const Structures& defined) {
+  const std::string whole(formula);
+  if (defined.contains(whole)) return {{whole, 1}};
+  if (wafer_catalogue().contains(whole)) {
+    throw InputError(whole + " has data only as a wafer",
+                     "Give it as substrate.wafer, and make the substrate the template that was grown on it");
+  }
+  Structures known = defined;
+  for (const auto& [name, crystal] : catalogue()) known.try_emplace(name, crystal.structure);
+
+  const auto [first_site, second_site] = parse_sites(formula, known);
   Composition composition;
   for (const auto& [first, first_fraction] : first_site) {
     for (const auto& [second, second_fraction] : second_site) {
       composition[first + second] = first_fraction * second_fraction;
     }
   }
-  check_crystals(composition, formula);
+  check_crystals(composition, formula, known);
   return composition;
 }
 

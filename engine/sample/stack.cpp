@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <limits>
 
+#include "engine/sample/etching.h"
+
 namespace epidis {
 namespace {
-
-/// An etch that ends this close to an interface ends on it, so that rounding leaves no sliver.
-constexpr double etch_tolerance = 1e-7;
 
 /// The in-plane part, in cell axes, of the strain that stretches lattice `from` into `to` (Eq. 10).
 Strain stretch_between(const Lattice& from, const Lattice& to, const Matrix3& rotation) {

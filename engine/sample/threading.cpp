@@ -6,6 +6,7 @@
 #include <cmath>
 #include <random>
 
+#include "engine/core/units.h"
 #include "engine/crystal/input_error.h"
 
 namespace epidis {
@@ -57,6 +58,22 @@ std::vector<Vector2> end_positions(std::span<const PlacedLine> lines, double cel
   return positions;
 }
 
+/// How far a line moves sideways as it climbs one unit of height, straight up one of the steepest slip planes of its b.
+Vector2 slope_in_slip_plane(const Stack& stack, const LatticeVector& burgers, Random& random) {
+  // Wide enough that a miscut does not decide between planes that are otherwise alike.
+  constexpr double as_steep_within = 15 * units::degree;
+  const Lattice lattice = stack.slabs.front().material->lattice(stack.temperature);
+  std::vector<Vector3> normals;
+  for (const LatticePlane& plane : slip_planes(lattice.structure, burgers)) {
+    normals.emplace_back(stack.rotation * lattice.reciprocal(plane).normalized());
+  }
+  const auto tilt = [](const Vector3& normal) { return std::atan2(std::abs(normal.z()), normal.head<2>().norm()); };
+  const double least_tilt = tilt(*std::ranges::min_element(normals, {}, tilt));
+  std::erase_if(normals, [&](const Vector3& normal) { return tilt(normal) > least_tilt + as_steep_within; });
+  const Vector3& normal = normals[random.below(normals.size())];
+  return -normal.z() * normal.head<2>() / normal.head<2>().squaredNorm();
+}
+
 }  // namespace
 
 std::vector<PlacedLine> random_threading_lines(const Stack& stack, const Threading& threading,
@@ -78,6 +95,12 @@ std::vector<PlacedLine> random_threading_lines(const Stack& stack, const Threadi
                        .points = {{at.x(), at.y(), bottom}, {at.x(), at.y(), stack.top()}},
                        .start = start,
                        .end = LineEnd::top});
+    }
+  }
+  // Afterwards, so that a seed gives the same Burgers vectors and points of exit in either case.
+  if (threading.in_slip_planes) {
+    for (PlacedLine& line : lines) {
+      line.points.front().head<2>() -= (stack.top() - bottom) * slope_in_slip_plane(stack, line.burgers, random);
     }
   }
   return lines;

@@ -10,13 +10,14 @@
 
 namespace epidis {
 
-/// No two random lines start closer than this, so that their cores do not overlap.
+/// No two random lines emerge closer than this, so that their cores do not overlap.
 inline constexpr double threading_separation = 3;
 
 struct Threading {
   std::array<int, 3> counts{};  ///< By `BurgersType`. Only type a in a cubic crystal.
   double depth = 30;            ///< Of the anchors, under z = 0. Lines in a plate start on its bottom.
   std::uint64_t seed = 1;
+  bool in_slip_planes = false;  ///< Each line runs up a slip plane that holds its b, and not along z.
 };
 
 /// Straight lines up to the top of `stack`, at random places and with random variants of their type's Burgers vector.

@@ -175,6 +175,70 @@ TEST(BadJob, ContradictoryStepsAndThreadingAreRefused) {
                   {{"threading.count.c=1", "substrate.material=Si", "step=[]", "line=[]"}, "no lines of type c"}});
 }
 
+TEST(BadJob, EtchThatMakesNoSenseOrCutsTooDeepIsRefused) {
+  const std::string etch = "step.2={etch='129 nm', rate='1 um/h'}";
+  EXPECT_EQ(refusal_of(good_job, {etch}), "");
+  expect_refused({{{etch, "step.2.etch=129.5nm"}, "step.2.etch: it lowers the surface to z = -29.5 nm"},
+                  {{etch, "line=[]", "threading={total=1, depth='9 nm'}"}, "anchor of line 1 at z = -9 nm"},
+                  {{etch, "line=[]", "substrate.thickness=20nm"}, "substrate.thickness at least 30 nm"},
+                  {{etch, "output.probes_nm=[[0, 0, -9]]"}, "above its surface"},
+                  {{"step.2.etch=9nm"}, "step.2.rate: it is missing"},
+                  {{"step.1.etch=9nm"}, "step.1.grow: an etch takes only"},
+                  {{"step.2={duration='1 s', orientation='(0001)'}"}, "step.2.orientation: an anneal takes only"}});
+}
+
+TEST(BadJob, MistakeInAGroupHasItsOwnLineAndKey) {
+  const std::string group = std::string(good_job) + "[[step]]\nrepeat = 9\nsteps = [\n{ duration = '1 s' },\n";
+  EXPECT_THAT(refusal_of(group + "{ grow = 'Cheese', thickness = '1 nm', rate = '1 um/h' }]"),
+              StartsWith("job.toml:17: step.2.steps.2.grow: "));
+  EXPECT_THAT(refusal_of(group + "{ etch = '20 nm', rate = '1 um/h' }]"),
+              StartsWith("job.toml:17: step.2.steps.2.etch: it lowers the surface to z = -40 nm"));
+  EXPECT_THAT(refusal_of(group + "{ duration = 1 }]"), StartsWith("job.toml:17: step.2.steps.2.duration: "));
+}
+
+TEST(BadJob, MalformedOrEndlessGroupsAreRefused) {
+  const std::string group = "step.1={repeat=2000, steps=[{duration='1 s'}]}";
+  const auto nested = [](int depth) {
+    std::string key = "step.1";
+    for (int i = 0; i < depth; ++i) key += ".steps.1";
+    return key;
+  };
+  const auto deeper = [&](int depth) { return nested(depth) + group.substr(group.find('=')); };
+  EXPECT_EQ(refusal_of(good_job, {group}), "");
+  expect_refused({{{group, "step.2.duration=1s"}, "step.2: written out, the recipe has 2001 steps"},
+                  {{group, deeper(1), deeper(2)}, "step.1.repeat: written out, the recipe has 8000000000 steps"},
+                  {{group, deeper(1), deeper(2), deeper(3)}, "nested more than 3 deep"},
+                  {{deeper(20)}, "nested too deeply"},
+                  {{"step.1.repeat=2"}, "step.1.steps: it is missing"},
+                  {{"step.1={steps=[{duration='1 s'}]}"}, "step.1.repeat: it is missing"},
+                  {{group, "step.1.grow=GaN"}, "step.1.grow: a group takes only"},
+                  {{group, "step.1.temperature=['300 K', '400 K']"}, "cannot ramp"},
+                  {{group, "step.1.steps.1={grow=['AlN', 'GaN'], thickness='99 nm', rate='1 um/h'}"}, "10000 slices"}});
+}
+
+TEST(BadJob, ImpossibleGradingsWafersAndOrientationsAreRefused) {
+  expect_refused({{{"step.1.grow=[AlN, GaN, InN]"}, "at most 2"},
+                  {{"step.1.grow=[]"}, "list of values"},
+                  {{"step.1.grow=[AlN, Si]"}, "step.1.grow: AlN cannot be graded into Si"},
+                  {{"substrate.wafer=saphire"}, R"(Use "SiC", "sapphire", "Si")"},
+                  {{"step.1.grow=SiC"}, "only as a wafer"},
+                  {{"substrate.relaxed_at=1300K"}, "substrate.relaxed_at: it has no meaning without"},
+                  {{"substrate.wafer=Si", "substrate.wafer_orientation=(0001)"}, "substrate.wafer_orientation: "},
+                  {{"substrate.wafer=SiC", "substrate.wafer_x_axis=[0001]"}, "substrate.wafer_x_axis: the direction"},
+                  {{"materials.sapphire.glide_exponent=1"}, "a wafer has only"},
+                  {{"step.1.euler=['0°', '2°', '0°']"}, "step.1.euler: no row of atoms in the layer runs along y"},
+                  {{"step.1.orientation=(10-18)", "step.1.x_axis=[-4 0 4 1]"}, "no ratio of up to 5 periods"},
+                  {{"step.1.x_axis=[0001]"}, "step.1.x_axis: the direction does not lie"},
+                  {{"layer.1.miscut={}"}, "takes the miscut of the substrate"}});
+}
+
+TEST(BadJob, NewCrystalIsToldEverythingThatItLacks) {
+  expect_refused({{{"materials.ZnO={structure='wurtzite', a='3.25 Å', c11='210 GPa', c12='120 GPa'}"},
+                   "materials.ZnO: the new crystal lacks c, c13, c33, c44, expansion_a, expansion_c. Add them"},
+                  {{"materials.ZnO.a=3.25Å"}, "To define a crystal, add its structure"},
+                  {{"materials.ZnO.structure=rocksalt"}, R"(Use "wurtzite" or "diamond" or "zinc_blende")"}});
+}
+
 TEST(BadJob, MessageFromAnyClientGetsTheSameChecks) {
   const auto refusal_after = [](void (*change)(v1::JobSpec&)) {
     v1::JobSpec spec = parse_job(good_job, "job.toml").spec;

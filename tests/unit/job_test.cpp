@@ -81,12 +81,15 @@ stress_MPa = [1, 2, 3, 4, 5, 6]
 [physics]
 bulk_diffusion = "self"
 reactions = false
+extension = false
+supersaturation = 30
 [materials."Al0.1Ga0.9N"]
 pipe_activation = "3.6 eV"
 [materials.GaN]
 core_energy_a = "1.57 eV/Å"
 [numerics]
 elastic_solver = "fe"
+integrator = "abm"
 refine = 1.5
 [output]
 probes_nm = [[1, 2, 32.34]]
@@ -137,6 +140,9 @@ TEST(Job, EveryTableReachesTheProblemInTheEnginesUnits) {
   EXPECT_EQ(problem.steps[1].start_temperature, 1400);
   EXPECT_EQ(problem.physics.bulk_diffusion, BulkDiffusionReading::self);
   EXPECT_FALSE(problem.physics.reactions);
+  EXPECT_FALSE(problem.physics.extension);
+  EXPECT_EQ(problem.physics.supersaturation, 30);
+  EXPECT_EQ(problem.numerics.integrator, Integrator::abm);
   EXPECT_EQ(problem.numerics.refine, 1.5);
   EXPECT_EQ(problem.output.frames, 7);
 }
@@ -195,14 +201,18 @@ TEST(Job, ByteOrderMarksCrlfAndUtf16ReadLikeACleanFile) {
 TEST(Warnings, NameOnlyTheUnverifiedConstantsThatTheJobUses) {
   EXPECT_THAT(build_problem(main_example()).warnings,
               ElementsAre(AllOf(HasSubstr("glide_velocity"), HasSubstr("core_energy_a_plus_c"),
-                                Not(HasSubstr("pipe_activation")))));
-  const auto measured = main_example({"threading.count={a=3}", "physics.glide=false", "physics.bulk_diffusion=self"});
+                                Not(HasSubstr("pipe_activation"))),
+                          HasSubstr("extrapolated")));
+  const auto measured = main_example({"threading.count={a=3}", "physics.glide=false", "physics.bulk_diffusion=self",
+                                      "step.1.temperature=1000K", "materials.AlN.vacancy_relaxation_volume=0nm^3",
+                                      "materials.GaN.vacancy_relaxation_volume=0nm^3"});
   EXPECT_THAT(build_problem(measured).warnings, IsEmpty());
 }
 
 TEST(Warnings, ClimbWithoutDataIsReported) {
-  std::vector<std::string> silicon{"substrate.material=Si", "step.1.grow=Si0.8Ge0.2", "threading.count={a=1}",
-                                   "output.project_on=(110)"};
+  std::vector<std::string> silicon{"substrate.material=Si",   "step.1.grow=Si0.8Ge0.2",
+                                   "threading.count={a=1}",   "output.project_on=(110)",
+                                   "step.1.temperature=900K", "threading.direction=slip_plane"};
   EXPECT_THAT(build_problem(main_example(silicon)).warnings, ElementsAre(HasSubstr("core"), HasSubstr("Climb")));
   silicon.insert(silicon.end(), {"physics.pipe_climb=false", "physics.bulk_climb=false"});
   EXPECT_THAT(build_problem(main_example(silicon)).warnings, ElementsAre(HasSubstr("core")));
@@ -215,7 +225,9 @@ TEST(Warnings, UnusedOverrideAndForgottenThirdAreReported) {
 }
 
 TEST(Schema, EveryConstantOfTheDataFilesCanBeOverriddenAndHasTheRightDimension) {
-  for (const auto& [name, crystal] : catalogue()) {
+  std::vector<std::pair<std::string, Crystal>> crystals(catalogue().begin(), catalogue().end());
+  crystals.insert(crystals.end(), wafer_catalogue().begin(), wafer_catalogue().end());
+  for (const auto& [name, crystal] : crystals) {
     for (const auto& [key, constant] : crystal.constants) {
       const Field& field = field_named(v1::MaterialSpec(), key);
       const std::string& unit = rule_of(field).unit();
