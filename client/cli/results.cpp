@@ -24,15 +24,29 @@ std::string format_angle(const v1::Statistic& angle) {
 }
 
 std::string format_layers(const v1::Summary& summary) {
-  Table rows{{"Layer", "Thickness", "Misfit", "Relaxation", "Inclination", "Projected", "Lines"}};
+  Table rows{{"Layer", "Thickness", "Misfit", "Relaxation", "Inclination", "Projected", "Lines", "Stress"}};
   for (const v1::LayerSummary& layer : summary.layers()) {
     rows.push_back({layer.material(), fmt::format("{:g} nm", layer.thickness_nm()),
                     fmt::format("{:+.3f} %", layer.misfit_percent() + 0.0),
                     layer.has_relaxation_percent() ? fmt::format("{:.2f} %", layer.relaxation_percent() + 0.0) : "-",
                     format_angle(layer.inclination_deg()), format_angle(layer.projected_inclination_deg()),
-                    std::to_string(layer.inclination_deg().count())});
+                    std::to_string(layer.inclination_deg().count()),
+                    fmt::format("{:+.0f} MPa", layer.stress_mpa() + 0.0)});
   }
   return format_table(rows);
+}
+
+std::string format_film(const v1::Film& film) {
+  std::string text;
+  if (film.misfit_length_nm() > 0) {
+    text += fmt::format("Misfit line: {:.1f} nm in the cell ({:.3g} cm^-1)\n", film.misfit_length_nm(),
+                        film.misfit_density_per_cm());
+  }
+  if (!film.has_stress_mpa()) return text;
+  const auto rounded = [](double curvature) { return fmt::format("{:+.3g}", curvature + 0.0); };
+  const std::string x = rounded(film.curvature_x_per_km()), y = rounded(film.curvature_y_per_km());
+  const std::string value = x == y ? x + " km^-1" : fmt::format("{} km^-1 along x, {} along y", x, y);
+  return text + fmt::format("Wafer curvature: {} (positive is concave)\n", value);
 }
 
 bool is_generated_job(const fs::path& path) {
@@ -80,6 +94,7 @@ void print_summary(const v1::Job& job, const v1::Summary& summary) {
   if (!summary.layers().empty()) std::cout << format_layers(summary) << '\n';
   std::cout << fmt::format("Threading density at the surface: {:.3g} cm^-2 ({})\n", summary.threading().density_cm2(),
                            count_of(summary.threading().count(), "line"));
+  std::cout << format_film(summary.film());
   for (const std::string& warning : summary.warnings()) std::cout << "Warning: " << escaped(warning) << '\n';
 }
 

@@ -105,7 +105,6 @@ void measure_lines(const Network& network, Structure structure, Frame& frame) {
     frame.node_count += static_cast<int>(line.nodes.size());
     frame.misfit_length += misfit_length(line);
   }
-  frame.threading_density = frame.threading_count / frame.cell_area;
 }
 
 }  // namespace

@@ -38,14 +38,13 @@ struct Frame {
   double time = 0;
   double thickness = 0;  ///< Height of the surface above the substrate.
   double temperature = 0;
-  int threading_count = 0;  ///< Line ends on the top surface.
-  double threading_density = 0;
+  int threading_count = 0;            ///< Line ends on the top surface.
   double surface_stress = 0;          ///< Lateral mean of (σxx + σyy) / 2 just under the surface.
   std::optional<double> relaxation;   ///< Of the top layer.
   std::optional<double> inclination;  ///< Mean in the top layer.
   int node_count = 0;
-  int steps = 0;  ///< Time steps taken so far.
-  double cell_area = 0;
+  int steps = 0;         ///< Time steps taken so far.
+  double cell_area = 0;  ///< Turns counts and lengths into densities.
   ThreadingTypes threading_types;
   std::optional<double> film_stress;  ///< Mean of (σxx + σyy) / 2 over all layers. None without a film.
   double stress_thickness = 0;        ///< That times the film's thickness.

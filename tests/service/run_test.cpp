@@ -45,6 +45,7 @@ TEST_F(PrivateRun, WritesTheResultsAndLeavesNoProcess) {
   EXPECT_THAT(processes_using(home), IsEmpty());
   EXPECT_THAT(exit.output, ContainsRegex("Al0.87Ga0.13N +100 nm +-0\\.[0-9]+ % +[0-9.]+ % +[0-9.]+°"));
   EXPECT_THAT(exit.output, HasSubstr("6.25e+08 cm^-2"));
+  EXPECT_THAT(exit.output, ContainsRegex("Wafer curvature: -[0-9.]+ km"));
   EXPECT_THAT(exit.output, HasSubstr(out.string()));
   EXPECT_THAT(exit.errors, Not(HasSubstr("\x1b")));
 
@@ -54,6 +55,8 @@ TEST_F(PrivateRun, WritesTheResultsAndLeavesNoProcess) {
               StartsWith("x_nm,y_nm,z_nm,sxx_MPa,syy_MPa,szz_MPa,syz_MPa,sxz_MPa,sxy_MPa\n10,20,30,"));
   EXPECT_THAT(read_file(out / "history.csv"), StartsWith("time_s,thickness_nm,temperature_K,threading_count,"));
   EXPECT_THAT(read_file(out / "history.csv"), HasSubstr("\n180,100,"));
+  EXPECT_THAT(read_file(out / "history.csv"), HasSubstr(",steps,threading_a_count,"));
+  EXPECT_THAT(read_file(out / "history.csv"), HasSubstr(",1,0,0,0,625000000,0,0,0,-15"));
 }
 
 TEST_F(PrivateRun, SummaryIsInTheUnitsThatItsKeysName) {
@@ -71,6 +74,17 @@ TEST_F(PrivateRun, SummaryIsInTheUnitsThatItsKeysName) {
   EXPECT_NEAR(layer.at("inclination_deg").at("mean").get<double>(), 7.9, 1);
   EXPECT_EQ(layer.at("inclination_deg").at("count").get<int>(), 1);
   EXPECT_TRUE(layer.at("inclination_deg").at("stderr").is_null());
+
+  EXPECT_NEAR(summary.at("threading").at("by_type").at("a").at("density_cm2").get<double>(), 6.25e8, 1);
+  EXPECT_EQ(summary.at("threading").at("by_type").at("a+c").at("count").get<int>(), 0);
+  EXPECT_NEAR(layer.at("stress_MPa").get<double>(), -1520, 10);
+  const auto& film = summary.at("film");
+  EXPECT_NEAR(film.at("stress_MPa").get<double>(), -1520, 10);
+  EXPECT_NEAR(film.at("stress_thickness_N_m").get<double>(), -152, 1);
+  // Stoney's formula in SI units, for 430 um of AlN.
+  EXPECT_NEAR(film.at("curvature_per_km").get<double>(), 1e3 * 6 * -152 / (470e9 * 430e-6 * 430e-6), 0.1);
+  EXPECT_EQ(film.at("misfit_length_nm").get<double>(), 0);
+  EXPECT_NEAR(film.at("supersaturation").get<double>(), 1, 0.01);
 }
 
 TEST_F(PrivateRun, WrittenJobReproducesTheRun) {
