@@ -91,8 +91,8 @@ void add_threading_lines(const v1::JobSpec& spec, const Stack& stack, Problem& p
   if (!threading.in_slip_planes && !spec.step().empty() && spec.physics().glide() && !lines.empty() &&
       std::ranges::none_of(lines, [&](const PlacedLine& line) { return has_upright_slip_plane(line, stack); })) {
     problem.warnings.emplace_back(
-        "The random lines run along z, which lies in none of their slip planes, so they cannot glide. Set "
-        "threading.direction = \"slip_plane\" to let them.");
+        "The random lines run along z, which lies in none of their slip planes, so they do not glide and lay misfit "
+        "lines as real ones do. Set threading.direction = \"slip_plane\" to start them in those planes.");
   }
 }
 

@@ -1,4 +1,4 @@
-// The stress of a stack without dislocations, against closed forms that use the published constants directly.
+// The stress in the stacks that recipes make. The closed forms use the published constants directly.
 
 #include <gtest/gtest.h>
 
@@ -8,6 +8,7 @@
 
 #include "engine/core/units.h"
 #include "engine/fields/media.h"
+#include "engine/fields/probes.h"
 #include "tests/verification/support.h"
 
 namespace epidis::testing {
@@ -234,6 +235,43 @@ TEST(GradedLayer, FewMediaHoldTheEnergyOfEveryStrainToThreePercent) {
     EXPECT_LT(worst, 0.03 / refine);
     EXPECT_LE(media.regions(stack).size(), 1 + 4 * refine);
   }
+}
+
+/// Of a misfit line at height `line_z` in the final stack, at points `heights` over it.
+Eigen::VectorXd misfit_line_stress(const Problem& problem, double line_z, const std::vector<double>& heights) {
+  const PlacedLine line = joined_line("1/3[2-1-10]", 4, [&](double t) { return Vector3(50, 100 * t, line_z); });
+  std::vector<Vector3> points;
+  for (const double height : heights) {
+    for (const double x : {35, 50, 58}) points.emplace_back(x, 40, line_z + height);
+  }
+  const std::vector<Stress> stresses =
+      dislocation_stress(make_network(std::vector{line}, problem.sample), final_stack(problem.sample, problem.steps),
+                         Media(problem), 1, points)
+          .stresses;
+  Eigen::VectorXd values(6 * std::ssize(stresses));
+  for (Eigen::Index i = 0; i < std::ssize(stresses); ++i) values.segment<6>(6 * i) = to_voigt(stresses[i]);
+  return values;
+}
+
+TEST(GradedLayer, SharedMediaChangeTheStressOfALineByLessThanTheirStiffness) {
+  Problem problem = bare_substrate("AlN", 100, {"layer.1={material=['AlN', 'Al0.5Ga0.5N'], thickness='30 nm'}"});
+  const std::vector<double> heights{-6, 6, 11, 16, 21, 26};
+  const Eigen::VectorXd shared = misfit_line_stress(problem, 0, heights);
+  for (Slice& slice : problem.sample.layers[0].slices) slice.shared_stiffness = slice.material.stiffness;
+  const Eigen::VectorXd resolved = misfit_line_stress(problem, 0, heights);
+  const double error = (shared - resolved).norm() / resolved.norm();
+  std::cout << "error " << 100 * error << " %\n";
+  EXPECT_LT(error, 0.03);
+}
+
+TEST(Etch, SurfaceUnderTheOriginScreensALineAsAnyOtherDoes) {
+  const std::vector<double> heights{-6, 6, 14};
+  const Eigen::VectorXd unetched = misfit_line_stress(bare_substrate("AlN", 100), -20, heights);
+  const Eigen::VectorXd etched =
+      misfit_line_stress(bare_substrate("AlN", 100, {"step.1={etch='500 nm', rate='1 um/h'}"}), -520, heights);
+  const double error = (etched - unetched).norm() / unetched.norm();
+  std::cout << "difference " << 100 * error << " %\n";
+  EXPECT_LT(error, 1e-3);
 }
 
 }  // namespace
