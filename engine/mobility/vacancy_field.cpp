@@ -15,8 +15,8 @@ namespace {
 constexpr double tolerance = 0.01;
 /// Errors are measured against the departure of c/c₀ from 1, or against this if that is smaller.
 constexpr double least_departure = 0.01;
-/// A jump in the forces makes an error that no shorter step removes. So the field never asks for a step shorter than
-/// this share of the time gone by.
+/// A jump in the forces makes an error that no shorter step removes. So where there are lines, the field never asks for
+/// a step shorter than this share of the time gone by.
 constexpr double shortest_share = 0.01;
 
 std::vector<const Material*> materials_of(const Problem& problem) {
@@ -95,9 +95,14 @@ void set_ambient(Network& network, std::span<const Trader> traders, const Vacanc
   }
 }
 
+/// How deep under the surface the mean supersaturation reaches.
+double averaged_depth(const Stack& stack) {
+  const double film = stack.top() - stack.slabs.front().top;
+  return film > 0 ? film : stack.cell_size;
+}
+
 std::optional<double> mean_saturation(const VacancyGrid& grid, const Stack& stack) {
-  const double interface = stack.slabs.front().top;
-  const double floor = stack.top() > interface ? interface : interface - stack.cell_size;
+  const double floor = stack.top() - averaged_depth(stack);
   double integral = 0, thickness = 0;
   for (const VacancyCell& cell : grid.cells) {
     const double height = std::max(cell.top - std::max(cell.bottom, floor), 0.0);
@@ -127,7 +132,7 @@ void VacancyField::prepare(Network& network, const Stack& stack, std::size_t ste
   const double refine = problem_.numerics.refine;
   const std::vector<Trader> present = traders_in(network, stack, physics, stack.temperature);
   matters_ = physics.supersaturation != 1 || climb_is_noticeable(network, present, step.duration);
-  accurate_step_ = std::max(accurate_step_, shortest_share * elapsed / refine);
+  if (!present.empty()) accurate_step_ = std::max(accurate_step_, shortest_share * elapsed / refine);
   longest_step_ = matters_ ? accurate_step_ : INFINITY;
 
   // A forecast is stable for any shorter step, and no step passes a frame or changes the temperature by more than this.
@@ -200,7 +205,10 @@ void VacancyField::adapt_step(const Network& network, const Stack& stack, const 
   }
   const std::optional<double> from = mean_saturation(before, stack), to = mean_saturation(grid_, stack);
   if (problem_.physics.supersaturation != 1 && from && to) {
-    error = std::max(error, std::abs(*to - *from) / 2 / (std::abs(*to - 1) + least_departure));
+    // Under a moving surface the mean can be steady while each part of the crystal changes.
+    const double travel = std::abs(grid_.cells.back().top - before.cells.back().top) / averaged_depth(stack);
+    const double change = std::max(std::abs(*to - *from), travel * std::abs(*to - 1));
+    error = std::max(error, change / 2 / (std::abs(*to - 1) + least_departure));
   }
   const double wanted = time_step * tolerance / (problem_.numerics.refine * error);
   accurate_step_ = std::clamp(wanted, accurate_step_ / 2, 2 * accurate_step_);

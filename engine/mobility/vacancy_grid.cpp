@@ -39,7 +39,7 @@ class Grading {
 
  private:
   double bottom_, top_, refine_;
-  double lowest_ = INFINITY, highest_ = -INFINITY, at_lines_ = INFINITY;
+  double lowest_ = HUGE_VAL, highest_ = -HUGE_VAL, at_lines_ = HUGE_VAL;
 };
 
 double share_above(const VacancyCell& cell, double z) { return std::clamp((cell.top - z) / cell.height(), 0.0, 1.0); }
