@@ -17,9 +17,11 @@ add_subdirectory(network)
 add_subdirectory(fields)
 add_subdirectory(forces)
 add_subdirectory(mobility)
+add_subdirectory(topology)
 add_subdirectory(integration)
 add_subdirectory(analysis)
 
 pkg_check_modules(OpenBLAS REQUIRED IMPORTED_TARGET openblas)
 add_library(epidis_simulation STATIC simulation.cpp)
-target_link_libraries(epidis_simulation PUBLIC epidis_sample PRIVATE epidis_analysis epidis_integration PkgConfig::OpenBLAS)
+target_link_libraries(epidis_simulation PUBLIC epidis_sample PRIVATE epidis_analysis epidis_integration epidis_topology
+                                                                     PkgConfig::OpenBLAS)

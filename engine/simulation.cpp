@@ -9,11 +9,12 @@
 #include "engine/core/stopwatch.h"
 #include "engine/fields/image_stress.h"
 #include "engine/fields/probes.h"
-#include "engine/integration/implicit.h"
+#include "engine/integration/time_stepper.h"
 #include "engine/mobility/vacancy_field.h"
-#include "engine/network/annihilation.h"
-#include "engine/network/escape.h"
 #include "engine/network/neighbours.h"
+#include "engine/topology/escape.h"
+#include "engine/topology/extension.h"
+#include "engine/topology/reactions.h"
 
 extern "C" void openblas_set_num_threads(int count);
 
@@ -36,6 +37,7 @@ class Simulation {
         media_(problem),
         images_(media_, problem.numerics.refine),
         vacancies_(problem),
+        reactions_(media_),
         network_(make_network(problem.lines, problem.sample)),
         stack_(starting_stack(problem.sample)),
         duration_(total_duration(problem)) {
@@ -46,7 +48,8 @@ class Simulation {
   bool run_recipe_step(std::size_t index, const ProgressCallback& on_progress, const std::stop_token& stop) {
     Moment now(problem_, media_, index, 0);
     const double begun = time_, duration = now.step().duration;
-    ImplicitIntegrator integrator(now.step());
+    const bool abm = problem_.numerics.integrator == Integrator::abm;
+    const std::unique_ptr<TimeStepper> stepper = abm ? make_abm_stepper(now.step()) : make_implicit_stepper(now.step());
     set_temperature(network_, problem_.sample, now.stack.temperature);
     images_.restart();
 
@@ -57,8 +60,9 @@ class Simulation {
       const double limit = frame_time < duration - slack ? frame_time : duration;
 
       adapt_segments(now);
+      choose_extensions(now);
       update_image_stress(now);
-      now = move_lines(integrator, now, limit);
+      now = move_lines(*stepper, now, limit);
       change_topology(now.stack);
 
       stack_ = now.stack;
@@ -83,10 +87,10 @@ class Simulation {
           "The finite element mesh reached its size limit and was coarsened, so image stresses are less accurate than "
           "`refine` asks for.");
     }
-    if (unlike_lines_met_) {
+    if (reactions_.lines_cut_through()) {
       results_.warnings.emplace_back(
-          "Lines with different Burgers vectors met. This version forms no junctions and fuses no lines, so they "
-          "interact only elastically and each is still counted.");
+          "The cores of lines overlapped although no reaction between them lowers the energy. They may have cut "
+          "through each other, and the jogs that this leaves are not modelled.");
     }
     results_.stage_times = {
         {"segments", segment_time_}, {"image_stress", image_time_}, {"motion", motion_time_}, {"probes", probe_time_}};
@@ -109,15 +113,24 @@ class Simulation {
 
   void adapt_segments(const Moment& now) {
     const ScopedTimer timer(segment_time_);
-    const Neighbours neighbours = nearest_neighbours(network_, now.stack.cell_size);
+    const Clearances clearances = clearances_of(network_, now.stack.cell_size);
     std::size_t node_count = 0;
     for (std::size_t i = 0; i < network_.size(); ++i) {
       Line& line = network_[i];
-      remesh(line, resolution_of(line, now, network_.size()).spacing, now.stack, neighbours[i]);
+      remesh(line, resolution_of(line, now, network_.size()).spacing, now.stack, clearances[i]);
       node_count += line.nodes.size();
     }
     if (node_count > node_limit) {
       throw std::runtime_error("the lines need more than " + std::to_string(node_limit) + " nodes");
+    }
+  }
+
+  void choose_extensions(const Moment& now) {
+    const double rate = now.step().growth_rate();
+    if (!problem_.physics.extension || rate <= 0) return;
+    for (Line& line : network_) {
+      if (line.pinned || resolution_of(line, now, network_.size()).boundary_layer > 0) continue;
+      turn_tips(line, now.stack, media_, problem_.physics, rate);
     }
   }
 
@@ -126,11 +139,11 @@ class Simulation {
     if (problem_.physics.elastic) images_.update(network_, now.stack);
   }
 
-  Moment move_lines(ImplicitIntegrator& integrator, const Moment& now, double limit) {
+  Moment move_lines(TimeStepper& stepper, const Moment& now, double limit) {
     const ScopedTimer timer(motion_time_);
     vacancies_.prepare(network_, now.stack, now.step_index, now.elapsed);
-    const StepTaken taken = integrator.advance(network_, now, std::min(limit, now.elapsed + vacancies_.longest_step()),
-                                               images_.exit_radius());
+    const StepTaken taken =
+        stepper.advance(network_, now, std::min(limit, now.elapsed + vacancies_.longest_step()), images_.exit_radius());
     vacancies_.advance(network_, taken.end.stack, taken.end.elapsed - now.elapsed);
     images_.add_travel(taken.travel);
     return taken.end;
@@ -139,11 +152,7 @@ class Simulation {
   void change_topology(const Stack& stack) {
     const ScopedTimer timer(segment_time_);
     bool changed = remove_escaped(network_, stack);
-    if (problem_.physics.reactions) {
-      const Reactions reactions = annihilate(network_, stack);
-      changed = changed || reactions.annihilated;
-      unlike_lines_met_ = unlike_lines_met_ || reactions.unlike_lines_met;
-    }
+    if (problem_.physics.reactions) changed = reactions_.apply(network_, stack) || changed;
     if (changed) images_.add_travel(images_.exit_radius());
   }
 
@@ -164,12 +173,13 @@ class Simulation {
   Media media_;
   ImageStress images_;
   VacancyField vacancies_;
+  Reactions reactions_;
   Network network_;
   Stack stack_;
   double duration_;
   double time_ = 0;
   int step_count_ = 0;
-  bool unlike_lines_met_ = false;
+
   bool coarsened_ = false;
   double segment_time_ = 0, image_time_ = 0, motion_time_ = 0, probe_time_ = 0;
   Results results_;

@@ -18,7 +18,7 @@ struct Site {
 /// Two lines a distance d apart hold each other with a stiffness of up to μb²/2πd² per length. Glide is so quick
 /// that this has to be implicit.
 void add_glide_springs(const Network& network, const Stack& stack, std::vector<LineForces>& results) {
-  const Neighbours neighbours = nearest_neighbours(network, stack.cell_size);
+  const Clearances clearances = clearances_of(network, stack.cell_size);
   const Material& material = *stack.slabs.back().material;
   for (std::size_t index = 0; index < network.size(); ++index) {
     const Line& line = network[index];
@@ -26,7 +26,7 @@ void add_glide_springs(const Network& network, const Stack& stack, std::vector<L
     const double radius = core_of(line, material).radius;
     for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
       for (const std::size_t node : {segment, segment + 1}) {
-        const double distance = std::max(neighbours[index][node].distance, radius);
+        const double distance = std::max(clearances[index][node], radius);
         results[index].glide_springs[node] += strength * line.chord(segment).norm() / (2 * distance * distance);
       }
     }

@@ -4,37 +4,21 @@
 #include <cmath>
 
 namespace epidis {
+
+using namespace unknowns;
+
 namespace {
 
-enum Side : Eigen::Index { previous, own, next };
 enum Row : Eigen::Index { glide_row, climb_row, tangent_row, volume_row };
-
-Linear<3> displacement(Side side) {
-  Linear<3> form = Linear<3>::Zero();
-  form.middleCols<3>(side * node_unknowns).setIdentity();
-  return form;
-}
-
-Linear<1> potential(Side side) { return Linear<1>::Unit(side * node_unknowns + 3); }
-
-Linear<1> constant(double value) { return value * Linear<1>::Unit(stencil_size - 1); }
-
-/// The volume that diffusion brings to the node per time: along the core from both sides, and from the crystal.
-Linear<1> volume_rate(const NodeState& node) {
-  // The last term fixes the level of the potential on a pure screw, which nothing else does.
-  const double leak = node.bulk_rate * node.length() + 1e-12 * (node.conductance_before + node.conductance_after);
-  return node.conductance_before * (potential(own) - potential(previous)) +
-         node.conductance_after * (potential(own) - potential(next)) + leak * potential(own) -
-         constant(node.bulk_rate * node.length() * node.ambient_potential);
-}
 
 /// The displacement less the node's slide along the line. A rider slides on the segment ahead of it, as that will be
 /// at the end of the step, which is stable for any length of step.
-Linear<3> physical_displacement(const NodeState& node) {
+Linear<3> physical_displacement(const NodeState& node, bool implicit) {
   if (node.role != Role::rides_next && node.role != Role::rides_previous) return displacement(own);
   const bool forward = node.role == Role::rides_next;
   const Vector3 ahead = forward ? node.after : -node.before;
-  const Linear<3> moved_ahead = ahead * constant(1) + displacement(forward ? next : previous) - displacement(own);
+  Linear<3> moved_ahead = ahead * constant(1);
+  if (implicit) moved_ahead += displacement(forward ? next : previous) - displacement(own);
   return displacement(own) - node.rise / ahead.z() * moved_ahead;
 }
 
@@ -47,9 +31,24 @@ Vector3 path(const NodeState& node, const Vector3& across, const Vector3& tangen
 
 }  // namespace
 
-NodeEquations::NodeEquations(const NodeState& node, double time_step) : glide_(node.glide), time_step_(time_step) {
+Linear<1> volume_rate(const NodeState& node) {
+  // The last term fixes the level of the potential on a pure screw, which nothing else does.
+  const double leak = node.bulk_rate * node.length() + 1e-12 * (node.conductance_before + node.conductance_after);
+  return node.conductance_before * (potential(own) - potential(previous)) +
+         node.conductance_after * (potential(own) - potential(next)) + leak * potential(own) -
+         constant(node.bulk_rate * node.length() * node.ambient_potential);
+}
+
+Linear<3> nodal_force(const NodeState& node) {
+  return node.force * constant(1) - node.spring * displacement(own) -
+         node.tension_before * (displacement(own) - displacement(previous)) -
+         node.tension_after * (displacement(own) - displacement(next));
+}
+
+NodeEquations::NodeEquations(const NodeState& node, const Stride& stride)
+    : glide_(node.glide), time_step_(stride.duration) {
   const bool climbs = node.climb_mobility > 0;
-  rows_.row(volume_row) = climbs && node.role != Role::exit ? volume_rate(node) * time_step : potential(own);
+  rows_.row(volume_row) = climbs && node.role != Role::exit ? volume_rate(node) * time_step_ : potential(own);
   if (node.role == Role::fixed) {
     rows_.topRows<3>() = displacement(own);
     return;
@@ -57,10 +56,8 @@ NodeEquations::NodeEquations(const NodeState& node, double time_step) : glide_(n
   const double length = node.length();
   const Vector3 tangent = (node.before + node.after).normalized();
   const Vector3 climb_direction = tangent.cross(glide_.direction);
-  const Linear<3> motion = physical_displacement(node);
-  const Linear<3> force = node.force * constant(1) - node.spring * displacement(own) -
-                          node.tension_before * (displacement(own) - displacement(previous)) -
-                          node.tension_after * (displacement(own) - displacement(next));
+  const Linear<3> motion = physical_displacement(node, stride.implicit);
+  const Linear<3> force = nodal_force(node);
 
   rows_.row(tangent_row) = node.role == Role::free ? Linear<1>(tangent.transpose() * displacement(own))
                                                    : Linear<1>(displacement(own).row(2) - constant(node.rise));
@@ -76,11 +73,11 @@ NodeEquations::NodeEquations(const NodeState& node, double time_step) : glide_(n
   const double fade = swept * swept / (swept * swept + std::pow(2 * screw_angle * node.burgers.norm() * length, 2));
   const Linear<1> climb_force =
       (path(node, climb_direction, tangent).transpose() * force - swept * potential(own)) / length;
-  rows_.row(climb_row) = climb_direction.transpose() * motion - time_step * fade * node.climb_mobility * climb_force;
+  rows_.row(climb_row) = climb_direction.transpose() * motion - time_step_ * fade * node.climb_mobility * climb_force;
 
   if (!climbs || node.role == Role::exit) return;
   Linear<3> sweeping = displacement(own);
-  if (node.role != Role::free) {
+  if (node.role != Role::free && stride.implicit) {
     // A rider's slide sweeps no volume only if it follows the tangent as that turns during the step.
     const double slide = node.rise / (node.before + node.after).z();
     sweeping -= slide * (displacement(next) - displacement(previous));

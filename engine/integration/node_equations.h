@@ -1,39 +1,20 @@
 #pragma once
 
 #include "engine/integration/chain_system.h"
-#include "engine/integration/line_step.h"
-#include "engine/mobility/climb.h"
-#include "engine/mobility/glide.h"
+#include "engine/integration/node_state.h"
 
 namespace epidis {
 
-/// All that the motion of one node over one step depends on. Beyond an end, the values for that side are zero.
-struct NodeState {
-  Role role = Role::free;
-  Vector3 burgers;
-  Vector3 before;  ///< The segments on either side.
-  Vector3 after;
-  Vector3 force;
-  Matrix3 tension_before;
-  Matrix3 tension_after;
-  Matrix3 spring;
-  double glide_spring = 0;
-  Glide glide;
-  double climb_mobility = 0;      ///< Speed per force per length, were diffusion no limit. Zero: no climb.
-  double conductance_before = 0;  ///< The pipe rate over the length of the segment.
-  double conductance_after = 0;
-  double bulk_rate = 0;
-  double ambient_potential = 0;
-  double rise = 0;  ///< Of the surface that the node keeps to, over the step.
+/// The volume that diffusion brings to the node per time: along the core from both sides, and from the crystal.
+[[nodiscard]] Linear<1> volume_rate(const NodeState& node);
 
-  /// The length of line that the node stands for.
-  [[nodiscard]] double length() const { return (before.norm() + after.norm()) / 2; }
-};
+/// The force on the node at the end of the step.
+[[nodiscard]] Linear<3> nodal_force(const NodeState& node);
 
 /// The equations of motion of one node. Glide has a threshold, so its equation depends on whether the node slips.
 class NodeEquations {
  public:
-  NodeEquations(const NodeState& node, double time_step);
+  NodeEquations(const NodeState& node, const Stride& stride);
 
   [[nodiscard]] const Linear<node_unknowns>& rows() const { return rows_; }
 

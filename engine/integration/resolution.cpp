@@ -20,7 +20,7 @@ Resolution resolution_of(const Line& line, const Moment& moment, std::size_t lin
       core_factor(line, material) * moment.media->of(material).energy_factor(line.burgers, Vector3::UnitZ());
   const double edge_part = std::max(line.burgers.head<2>().norm(), line.burgers.norm() / 2);
   const Step& step = moment.step();
-  const double layer = climb_length(rates, tension, edge_part, step.duration, step.growth_rate());
+  const double layer = climb_length(rates, tension, edge_part, step.duration, std::abs(step.growth_rate()));
   const double buried = climb_length(rates, tension, edge_part, step.duration, 0);
 
   Resolution resolution;
@@ -34,7 +34,7 @@ Resolution resolution_of(const Line& line, const Moment& moment, std::size_t lin
   spacing.growth = 0.2 / refine;
   if (layer > thinnest_layer && !line.pinned) {
     resolution.boundary_layer = layer;
-    resolution.riding_depth = step.layer ? 8 * layer : 0;
+    resolution.riding_depth = step.growth_rate() != 0 ? 8 * layer : 0;
     spacing.at_top = std::min(spacing.at_top, layer / (5 * refine));
   }
   return resolution;

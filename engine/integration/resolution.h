@@ -10,7 +10,7 @@ struct Resolution {
   Spacing spacing;
   /// The depth over which climb bends the line under the top surface. Zero if it is far below an atomic spacing.
   double boundary_layer = 0;
-  /// The nodes down to this depth rise with the surface. They see a steady state, which allows long time steps.
+  /// The nodes down to this depth move with the surface. They see a steady state, which allows long time steps.
   double riding_depth = 0;
 };
 

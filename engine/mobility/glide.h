@@ -14,6 +14,7 @@ struct Glide {
   double unit_force = 1;  ///< The excess over the threshold that resolves to 1 MPa.
   double unit_speed = 0;  ///< The speed at that excess. Zero if the node cannot glide.
   double exponent = 1;
+  bool in_slip_plane = false;  ///< If not, the line glides as if it were full of jogs.
 
   /// Speed over excess force per length (Eq. 22).
   [[nodiscard]] double mobility(double excess) const;
@@ -24,6 +25,9 @@ struct Glide {
 /// the surface that it spans with b, and does so by the slip plane nearest to that.
 [[nodiscard]] std::vector<Glide> choose_glide(const Line& line, std::span<const Vector3> forces, const Stack& stack,
                                               const Physics& physics);
+
+/// How a node glides by the slip plane that it lies nearest to.
+[[nodiscard]] Glide free_glide(const Line& line, std::size_t node, const Stack& stack, const Physics& physics);
 
 /// A segment within this angle of b counts as a screw.
 inline constexpr double screw_angle = 0.05;

@@ -6,17 +6,31 @@
 
 namespace epidis {
 
-/// The segment of other dislocation that is nearest to a node.
-struct Neighbour {
-  double distance = 0;  ///< Half a cell if there is none nearer, and then the rest has no meaning.
+/// By line, then by node: how near the segments on either side of the node come to other dislocation, up to half a
+/// cell. Periodic images count, and so does a part of the same line that has curled back.
+using Clearances = std::vector<std::vector<double>>;
+
+[[nodiscard]] Clearances clearances_of(const Network& network, double cell_size);
+
+/// A point of a line.
+struct Place {
   std::size_t line = 0;
   std::size_t segment = 0;
+  double fraction = 0;
+
+  [[nodiscard]] Vector3 position(const Network& network) const {
+    return network[line].nodes[segment].position + fraction * network[line].chord(segment);
+  }
 };
 
-/// By line, then by node.
-using Neighbours = std::vector<std::vector<Neighbour>>;
+/// Where two segments are nearest to each other.
+struct Contact {
+  Place first;
+  Place second;
+  double distance = 0;
+};
 
-/// Periodic images count, and so does a part of the same line that has curled back.
-[[nodiscard]] Neighbours nearest_neighbours(const Network& network, double cell_size);
+/// Each pair of segments that come within `reach` of each other, the nearest pair first.
+[[nodiscard]] std::vector<Contact> contacts_within(const Network& network, double reach, double cell_size);
 
 }  // namespace epidis

@@ -36,10 +36,10 @@ void limit_at_interfaces(std::vector<Sized>& nodes, const Spacing& spacing, cons
 }
 
 std::vector<Sized> wanted_lengths(const Line& line, const Spacing& spacing, const Stack& stack,
-                                  std::span<const Neighbour> neighbours) {
+                                  std::span<const double> clearances) {
   std::vector<Sized> nodes;
   for (std::size_t i = 0; i < line.nodes.size(); ++i) {
-    const double wanted = std::min(length_for_curvature(line, i, spacing), 2 * neighbours[i].distance);
+    const double wanted = std::min(length_for_curvature(line, i, spacing), 2 * clearances[i]);
     nodes.push_back({line.nodes[i], std::min(std::max(wanted, spacing.finest), spacing.coarsest)});
   }
   limit_at_interfaces(nodes, spacing, stack);
@@ -116,13 +116,24 @@ void move_seam(std::vector<Sized>& nodes) {
   nodes.back().node.position += period;
 }
 
+/// The middle one of three nodes cannot be merged away, so when an end catches up with it, it moves along the chord.
+void centre_lone_node(std::vector<Sized>& nodes, const Stack& stack) {
+  const Vector3 chord = nodes[2].node.position - nodes[0].node.position;
+  Vector3& middle = nodes[1].node.position;
+  const double along = (middle - nodes[0].node.position).dot(chord) / chord.squaredNorm();
+  const Vector3 centred = middle + (0.5 - along) * chord;
+  if (std::abs(along - 0.5) > 0.25 && centred.z() > stack.bottom() && centred.z() < stack.top()) middle = centred;
+}
+
 }  // namespace
 
-void remesh(Line& line, const Spacing& spacing, const Stack& stack, std::span<const Neighbour> neighbours) {
-  std::vector<Sized> nodes = wanted_lengths(line, spacing, stack, neighbours);
+void remesh(Line& line, const Spacing& spacing, const Stack& stack, std::span<const double> clearances) {
+  std::vector<Sized> nodes = wanted_lengths(line, spacing, stack, clearances);
   if (line.joined()) move_seam(nodes);
   // A pinned line keeps its corners exactly.
   if (!line.pinned) nodes = coarsened(nodes, line.joined() ? 7 : 3, stack);
+  if (nodes.size() == 3 && (line.start == LineEnd::junction || line.end == LineEnd::junction))
+    centre_lone_node(nodes, stack);
   line.nodes = {nodes.front().node};
   for (std::size_t i = 0; i + 1 < nodes.size(); ++i) append_split(nodes[i], nodes[i + 1], line.nodes);
 }

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "engine/network/neighbours.h"
+#include "engine/network/line.h"
 
 namespace epidis {
 
@@ -18,7 +18,7 @@ struct Spacing {
 };
 
 /// Splits segments that are too long and merges those that are too short. Neither sweeps any net area, so neither
-/// amounts to climb. `neighbours` has an entry for each node.
-void remesh(Line& line, const Spacing& spacing, const Stack& stack, std::span<const Neighbour> neighbours);
+/// amounts to climb. `clearances` has an entry for each node.
+void remesh(Line& line, const Spacing& spacing, const Stack& stack, std::span<const double> clearances);
 
 }  // namespace epidis

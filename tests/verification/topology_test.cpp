@@ -4,9 +4,9 @@
 #include <numbers>
 #include <random>
 
-#include "engine/network/annihilation.h"
-#include "engine/network/escape.h"
 #include "engine/network/remesh.h"
+#include "engine/topology/escape.h"
+#include "engine/topology/reactions.h"
 #include "tests/verification/support.h"
 
 namespace epidis::testing {
@@ -38,7 +38,7 @@ TEST(Remeshing, KeepsTheAreaOfRandomLoopsWhileItRefinesAndCoarsensThem) {
     std::vector<std::size_t> counts;
     for (const double length : {1.0, 15.0}) {
       const Spacing spacing{length, length, length, length, 1, 1, 0.3};
-      for (int pass = 0; pass < 6; ++pass) remesh(network[0], spacing, stack, nearest_neighbours(network, 400)[0]);
+      for (int pass = 0; pass < 6; ++pass) remesh(network[0], spacing, stack, clearances_of(network, 400)[0]);
       EXPECT_LT((vector_area(network[0].polyline().points) - vector_area(problem.lines[0].points)).norm(), 1e-6);
       EXPECT_LT(net_content(network).norm(), 1e-9);
       counts.push_back(network[0].nodes.size());
@@ -82,7 +82,7 @@ TEST(Annihilation, ConservesTheBurgersVectorAcrossTheCellWall) {
   };
   problem.lines = {joined_line("[0001]", 100, bowed(0, 8)), joined_line("[000-1]", 100, bowed(200, -8))};
   Network network = make_network(problem.lines, problem.sample);
-  EXPECT_TRUE(annihilate(network, starting_stack(problem.sample)).annihilated);
+  EXPECT_TRUE(Reactions(Media(problem)).apply(network, starting_stack(problem.sample)));
   ASSERT_EQ(network.size(), 1U);
   EXPECT_LT(net_content(network).norm(), 1e-9);
   // What is left is the loop that the two lines enclosed.
@@ -106,12 +106,6 @@ TEST(Annihilation, OppositeThreadingLinesBecomeOneBuriedHalfLoop) {
 
 TEST(Annihilation, IsSwitchedOffWithTheReactions) {
   EXPECT_EQ(run(job_from(two_lines, {"physics.reactions=false"})).history.back().threading_count, 2);
-}
-
-TEST(Annihilation, UnlikeLinesThatMeetAreReported) {
-  const Results results = run(job_from(two_lines, {"line.2.burgers=1/3[-2113]"}));
-  EXPECT_EQ(results.history.back().threading_count, 2);
-  EXPECT_THAT(results.warnings, ::testing::Contains(::testing::HasSubstr("different Burgers vectors met")));
 }
 
 }  // namespace

@@ -1,11 +1,9 @@
-#include "engine/network/annihilation.h"
+#include "engine/topology/annihilation.h"
 
 #include <algorithm>
 #include <optional>
 
 #include "engine/core/geometry.h"
-#include "engine/network/escape.h"
-#include "engine/network/neighbours.h"
 
 namespace epidis {
 namespace {
@@ -80,57 +78,21 @@ class Links {
   std::vector<Link> links_;
 };
 
-/// What two lines, or one that touches itself, become if these segments are joined crosswise.
-std::optional<Network> reconnected(const Network& network, std::size_t index, std::size_t segment,
-                                   const Neighbour& other, double cell_size) {
-  const Line& line = network[index];
-  const Line& partner = network[other.line];
-  Links links(cell_size);
-  links.add(line);
-  std::size_t other_link = other.segment;
-  if (other.line != index) {
-    other_link = partner.indices.uvw == line.indices.uvw
-                     ? links.add(partner) + other.segment
-                     : links.add(reversed(partner)) + partner.segment_count() - 1 - other.segment;
-  }
-  if (!links.cross(segment, other_link)) return std::nullopt;
-  return links.lines_like(line);
-}
-
-/// Carries out the first reaction that it finds.
-bool annihilate_once(Network& network, const Stack& stack, Reactions& reactions) {
-  const Neighbours neighbours = nearest_neighbours(network, stack.cell_size);
-  for (std::size_t index = 0; index < network.size(); ++index) {
-    const Line& line = network[index];
-    const double reach = std::min(2 * core_of(line, *stack.slabs.front().material).radius, stack.cell_size / 4);
-    for (std::size_t node = 0; node < line.nodes.size() && !line.pinned; ++node) {
-      const Neighbour& other = neighbours[index][node];
-      if (other.distance >= reach || network[other.line].pinned) continue;
-      const Vector3& indices = network[other.line].indices.uvw;
-      if (indices != line.indices.uvw && indices != -line.indices.uvw) {
-        reactions.unlike_lines_met = true;
-        continue;
-      }
-      const std::size_t segment = std::min(node, line.segment_count() - 1);
-      std::optional<Network> products = reconnected(network, index, segment, other, stack.cell_size);
-      if (!products) continue;
-      remove_escaped(*products, stack);
-      const std::size_t first = std::min(index, other.line), second = std::max(index, other.line);
-      if (second != first) network.erase(network.begin() + static_cast<std::ptrdiff_t>(second));
-      const auto place = network.erase(network.begin() + static_cast<std::ptrdiff_t>(first));
-      network.insert(place, products->begin(), products->end());
-      return true;
-    }
-  }
-  return false;
-}
-
 }  // namespace
 
-Reactions annihilate(Network& network, const Stack& stack) {
-  Reactions reactions;
-  while (annihilate_once(network, stack, reactions)) reactions.annihilated = true;
-  return reactions;
+std::optional<Network> annihilated(const Network& network, const Contact& contact, double cell_size) {
+  const Line& line = network[contact.first.line];
+  const Line& partner = network[contact.second.line];
+  Links links(cell_size);
+  links.add(line);
+  std::size_t other_link = contact.second.segment;
+  if (&partner != &line) {
+    other_link = partner.indices.uvw == line.indices.uvw
+                     ? links.add(partner) + other_link
+                     : links.add(reversed(partner)) + partner.segment_count() - 1 - other_link;
+  }
+  if (!links.cross(contact.first.segment, other_link)) return std::nullopt;
+  return links.lines_like(line);
 }
 
 }  // namespace epidis

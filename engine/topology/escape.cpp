@@ -1,10 +1,11 @@
-#include "engine/network/escape.h"
+#include "engine/topology/escape.h"
 
 #include <algorithm>
 #include <optional>
 #include <utility>
 
 #include "engine/core/geometry.h"
+#include "engine/network/pieces.h"
 
 namespace epidis {
 namespace {
@@ -21,7 +22,8 @@ std::optional<LineEnd> surface_reached(const Line& line, std::size_t index, cons
   const double under_top = stack.top() - node.position.z(), over_bottom = node.position.z() - stack.bottom();
   const double depth = std::min(under_top, over_bottom);
   const double shorter = std::min(line.chord_before(index).norm(), line.chord_after(index).norm());
-  if (depth > 0 && (depth > grazing_slope * shorter || depth > core_radius_at(line, stack, node) / 2)) return {};
+  if (depth > 0 && (line.pinned || depth > grazing_slope * shorter || depth > core_radius_at(line, stack, node) / 2))
+    return {};
   return under_top < over_bottom ? LineEnd::top : LineEnd::bottom;
 }
 
@@ -38,21 +40,19 @@ using Reached = std::vector<std::optional<LineEnd>>;
 /// Makes a joined line start and end at a node that has reached a surface.
 void open_at_surface(Line& line, Reached& reached) {
   const auto first = std::ranges::find_if(reached, [](const auto& end) { return end.has_value(); }) - reached.begin();
-  const Vector3 period = line.nodes.back().position - line.nodes.front().position;
-  for (std::ptrdiff_t i = 1; i <= first; ++i) {
-    line.nodes.push_back(line.nodes[i]);
-    line.nodes.back().position += period;
-    reached.push_back(reached[i]);
-  }
-  line.nodes.erase(line.nodes.begin(), line.nodes.begin() + first);
-  reached.erase(reached.begin(), reached.begin() + first);
+  restart_at(line, first);
+  reached.pop_back();
+  std::ranges::rotate(reached, reached.begin() + first);
+  reached.push_back(reached.front());
 }
 
 void append_inside_parts(Line line, const Stack& stack, Network& parts) {
   Reached reached;
   for (std::size_t i = 0; i < line.nodes.size(); ++i) reached.push_back(surface_reached(line, i, stack));
-  const std::size_t ends = exits_of(line).size();
-  if (line.pinned || std::cmp_equal(std::ranges::count(reached, std::optional<LineEnd>()), reached.size() - ends)) {
+  const std::size_t inside = std::ranges::count(reached, std::optional<LineEnd>());
+  const bool protrudes =
+      std::ranges::any_of(line.nodes, [&](const Node& node) { return node.position.z() > stack.top(); });
+  if (!protrudes && (line.pinned || inside == reached.size() - exits_of(line).size())) {
     parts.push_back(std::move(line));
     return;
   }
@@ -60,7 +60,7 @@ void append_inside_parts(Line line, const Stack& stack, Network& parts) {
   const std::vector<Node>& nodes = line.nodes;
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     if (reached[i]) continue;
-    Line part{line.indices, line.burgers, {}, line.start, line.end};
+    Line part{line.indices, line.burgers, {}, line.start, line.end, line.pinned};
     if (i > 0) {
       part.start = *reached[i - 1];
       part.nodes.push_back(exit_node(nodes[i], nodes[i - 1], part.start, stack));
@@ -77,7 +77,7 @@ void append_inside_parts(Line line, const Stack& stack, Network& parts) {
 bool has_collapsed(const Line& line, const Stack& stack) {
   // In core radii: about the perimeter of a loop that its own core would fill.
   constexpr double least_length = 8;
-  if (line.pinned || line.start != line.end || line.start == LineEnd::anchor) return false;
+  if (line.pinned || line.start != line.end || !(line.joined() || is_free(line.start))) return false;
   // A loop needs three corners to enclose anything, and a half loop one under the surface.
   const bool flat = line.nodes.size() < (line.joined() ? 4 : 3);
   const bool crosses_cell = line.joined() && (line.nodes.back().position - line.nodes.front().position).norm() > 1e-6;

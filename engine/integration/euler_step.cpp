@@ -1,0 +1,148 @@
+#include "engine/integration/euler_step.h"
+
+#include <algorithm>
+
+#include "engine/integration/junction_equations.h"
+#include "engine/integration/node_equations.h"
+
+namespace epidis {
+namespace {
+
+/// A pinned line only grows with the film, along its own direction. An etch cuts it after the step.
+std::vector<NodeChange> pinned_changes(const Line& line, double rise) {
+  std::vector<NodeChange> changes(line.nodes.size());
+  for (const Exit& exit : exits_of(line)) {
+    const Vector3 tangent = line.tangent(exit.node);
+    if (exit.surface == LineEnd::top && rise > 0) changes[exit.node].displacement = rise / tangent.z() * tangent;
+  }
+  return changes;
+}
+
+/// The equations of the lines of one cluster.
+class ClusterEquations {
+ public:
+  ClusterEquations(const Network& network, const StepPlan& plan, const Cluster& cluster,
+                   std::span<const LineForces> forces, const Stride& stride)
+      : cluster_(cluster), duration_(stride.duration) {
+    for (const std::size_t line : cluster.lines) {
+      const std::vector<NodeState>& states =
+          states_.emplace_back(node_states(network[line], plan.lines[line], forces[line], stride, network.size()));
+      Chain& chain = chains_.emplace_back(Chain{{}, network[line].joined()});
+      std::vector<NodeEquations>& equations = equations_.emplace_back();
+      for (const NodeState& state : states) chain.rows.push_back(equations.emplace_back(state, stride).rows());
+    }
+    for (int number = 0; number < junction_count(); ++number) tie(number);
+  }
+
+  /// Solves until no node changes between sticking and slipping. Returns whether that succeeded.
+  bool solve(Changes& changes) {
+    constexpr int iteration_limit = 40;
+    for (int iteration = 0; iteration < iteration_limit; ++iteration) {
+      const std::optional<std::vector<std::vector<Stencil>>> solution = solve_chains(chains_, junction_count());
+      if (!solution) break;
+      if (update_slip(*solution)) continue;
+      for (std::size_t i = 0; i < chains_.size(); ++i) changes[cluster_.lines[i]] = line_changes(i, (*solution)[i]);
+      return true;
+    }
+    return false;
+  }
+
+ private:
+  [[nodiscard]] int junction_count() const { return static_cast<int>(cluster_.junctions.size()); }
+
+  void tie(int number) {
+    std::vector<NodeState> arms;
+    std::vector<Linear<node_unknowns>*> rows;
+    for (const Arm& arm : cluster_.junctions[number]) {
+      const std::size_t i = std::ranges::lower_bound(cluster_.lines, arm.line) - cluster_.lines.begin();
+      chains_[i].junctions[arm.at_start ? 0 : 1] = number;
+      arms.push_back(arm.at_start ? states_[i].front() : states_[i].back());
+      rows.push_back(arm.at_start ? &chains_[i].rows.front() : &chains_[i].rows.back());
+    }
+    const std::vector<Linear<node_unknowns>> shares = junction_rows(arms, duration_);
+    for (std::size_t i = 0; i < rows.size(); ++i) *rows[i] = shares[i];
+  }
+
+  bool update_slip(const std::vector<std::vector<Stencil>>& solution) {
+    bool changed = false;
+    for (std::size_t i = 0; i < chains_.size(); ++i) {
+      for (std::size_t node = 0; node < states_[i].size(); ++node) {
+        if (states_[i][node].role == Role::junction || !equations_[i][node].update_slip(solution[i][node])) continue;
+        chains_[i].rows[node] = equations_[i][node].rows();
+        changed = true;
+      }
+    }
+    return changed;
+  }
+
+  [[nodiscard]] std::vector<NodeChange> line_changes(std::size_t index, std::span<const Stencil> solution) const {
+    std::vector<NodeChange> changes(solution.size());
+    for (std::size_t node = 0; node < solution.size(); ++node) {
+      const NodeState& state = states_[index][node];
+      NodeChange& change = changes[node];
+      change.potential = unknowns::potential(unknowns::own).dot(solution[node]);
+      if (state.role != Role::fixed) change.displacement = solution[node].segment<3>(node_unknowns);
+      if (state.role == Role::exit) continue;
+      change.emitted = duration_ * state.bulk_rate * state.length() * (change.potential - state.ambient_potential);
+    }
+    if (chains_[index].ring) changes.push_back({changes.front().displacement, 0, changes.front().potential});
+    return changes;
+  }
+
+  const Cluster& cluster_;
+  double duration_;
+  std::vector<std::vector<NodeState>> states_;
+  std::vector<std::vector<NodeEquations>> equations_;
+  std::vector<Chain> chains_;
+};
+
+}  // namespace
+
+std::optional<Changes> euler_step(const Network& network, const StepPlan& plan, std::span<const LineForces> forces,
+                                  const Stride& stride) {
+  Changes changes(network.size());
+  bool solved = true;
+#pragma omp parallel for schedule(dynamic) reduction(&& : solved) if (plan.clusters.size() > 1)
+  for (const Cluster& cluster : plan.clusters) {
+    const std::size_t first = cluster.lines.front();
+    if (network[first].pinned) {
+      changes[first] = pinned_changes(network[first], stride.rise());
+    } else {
+      solved = solved && ClusterEquations(network, plan, cluster, forces, stride).solve(changes);
+    }
+  }
+  return solved ? std::optional(std::move(changes)) : std::nullopt;
+}
+
+Changes add_scaled(Changes sum, double weight, const Changes& term) {
+  for (std::size_t line = 0; line < sum.size(); ++line) {
+    for (std::size_t node = 0; node < sum[line].size(); ++node) {
+      sum[line][node].displacement += weight * term[line][node].displacement;
+      sum[line][node].emitted += weight * term[line][node].emitted;
+    }
+  }
+  return sum;
+}
+
+std::optional<Network> moved(Network network, const Changes& changes, const Moment& to) {
+  for (std::size_t index = 0; index < network.size(); ++index) {
+    Line& line = network[index];
+    for (std::size_t i = 0; i < line.segment_count(); ++i) {
+      const Vector3 chord = line.chord(i), growth = changes[index][i + 1].displacement - changes[index][i].displacement;
+      if (!((chord + growth).dot(chord) > 0.2 * chord.squaredNorm())) return std::nullopt;
+    }
+    for (std::size_t i = 0; i < line.nodes.size(); ++i) {
+      line.nodes[i].position += changes[index][i].displacement;
+      line.nodes[i].emitted = changes[index][i].emitted;
+      line.nodes[i].potential = changes[index][i].potential;
+    }
+    if (line.pinned && to.step().growth_rate() < 0) continue;
+    for (const Exit& exit : exits_of(line)) {
+      line.nodes[exit.node].position.z() = exit.surface == LineEnd::top ? to.stack.top() : to.stack.bottom();
+    }
+  }
+  set_temperature(network, to.problem->sample, to.stack.temperature);
+  return network;
+}
+
+}  // namespace epidis

@@ -1,0 +1,88 @@
+#include "engine/integration/node_state.h"
+
+#include <algorithm>
+#include <map>
+
+#include "engine/mobility/climb.h"
+
+namespace epidis {
+namespace {
+
+/// How one line climbs in one slab.
+struct Laws {
+  ClimbRates rates;
+  double climb_mobility;
+};
+
+Laws laws_in(const Slab& slab, const Line& line, const LinePlan& plan, const Stride& stride, std::size_t line_count) {
+  const Moment& moment = stride.from;
+  const Physics& physics = moment.problem->physics;
+  const ClimbRates rates = climb_rates(line, *slab.material, moment.stack, physics, line_count);
+  // Diffusion alone would let a line that is nearly a screw climb at any speed. The limit put on that is so far above
+  // what diffusion allows an edge line, on the shortest length that matters, that it slows that by 0.3 %.
+  constexpr double margin = 300;
+  double length = core_of(line, *slab.material).radius;
+  if (plan.resolution.boundary_layer > 0) length = std::min(length, plan.resolution.boundary_layer);
+  const double mobility = margin * (rates.pipe / (length * length) + rates.bulk) / line.burgers.squaredNorm();
+  const bool above_rounding = mobility * stride.duration > 1e-12;
+  return above_rounding ? Laws{rates, mobility} : Laws{{}, 0};
+}
+
+}  // namespace
+
+std::vector<NodeState> node_states(const Line& line, const LinePlan& plan, const LineForces& forces,
+                                   const Stride& stride, std::size_t line_count) {
+  const Moment& from = stride.from;
+  std::map<std::size_t, Laws> known;
+  const auto laws_at = [&](std::size_t node) -> const Laws& {
+    const std::size_t index = from.stack.slab_index(line.nodes[node].position.z());
+    if (!known.contains(index)) {
+      known.emplace(index, laws_in(from.stack.slabs[index], line, plan, stride, line_count));
+    }
+    return known.at(index);
+  };
+  const auto conductance = [&](std::size_t segment) {
+    const double first = laws_at(segment).rates.pipe, second = laws_at(segment + 1).rates.pipe;
+    return first * second > 0 ? 2 / ((1 / first + 1 / second) * line.chord(segment).norm()) : 0;
+  };
+
+  const std::size_t last = line.segment_count();
+  std::vector<NodeState> states(line.joined() ? last : last + 1);
+  std::vector<Vector3> loads;
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    const bool seam = line.joined() && i == 0;
+    const auto sum = [&]<class T>(const std::vector<T>& values) {
+      return seam ? T(values[0] + values[last]) : values[i];
+    };
+    const bool has_before = i > 0 || seam;
+    const std::size_t before = seam ? last - 1 : i - 1;
+    const Laws& laws = laws_at(i);
+    NodeState& state = states[i];
+    state.role = plan.roles[i];
+    state.burgers = line.burgers;
+    state.before = line.chord_before(i);
+    state.after = line.chord_after(i);
+    state.force = sum(forces.forces);
+    if (stride.implicit) {
+      if (has_before) state.tension_before = forces.tensions[before];
+      if (i < last) state.tension_after = forces.tensions[i];
+      state.spring = sum(forces.springs);
+      state.glide_spring = sum(forces.glide_springs);
+    }
+    loads.emplace_back(state.force / state.length());
+    state.conductance_before = has_before ? conductance(before) : 0;
+    state.conductance_after = i < last ? conductance(i) : 0;
+    state.bulk_rate = laws.rates.bulk;
+    state.ambient_potential = line.nodes[i].ambient_potential;
+    const bool supplied = state.conductance_before + state.conductance_after + state.bulk_rate > 0;
+    // An exit gets its volume from the surface for free, so it may climb only where the mesh resolves what follows.
+    const bool unresolved = state.role == Role::exit && plan.resolution.boundary_layer == 0;
+    state.climb_mobility = supplied && !unresolved ? laws.climb_mobility : 0;
+    state.rise = line.nodes[i].position.z() == from.stack.bottom() ? 0 : stride.rise();
+  }
+  const std::vector<Glide> glides = choose_glide(line, loads, from.stack, from.problem->physics);
+  for (std::size_t i = 0; i < states.size(); ++i) states[i].glide = glides[i];
+  return states;
+}
+
+}  // namespace epidis

@@ -1,0 +1,64 @@
+#include "engine/integration/step_plan.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace epidis {
+namespace {
+
+void mark_riders(const Line& line, const Exit& exit, bool surface_rises, LinePlan& plan) {
+  // A flatter segment would have to slide too far to keep its depth.
+  constexpr double least_slope = 0.3;
+  const bool from_start = exit.node == 0;
+  const double top = line.nodes[exit.node].position.z();
+  for (std::size_t count = 1; count < line.segment_count(); ++count) {
+    const std::size_t node = from_start ? count : line.segment_count() - count;
+    const Vector3 above = from_start ? -line.chord_before(node) : line.chord_after(node);
+    const Vector3 below = from_start ? -line.chord_after(node) : line.chord_before(node);
+    const bool steep = above.normalized().z() > least_slope && below.normalized().z() > least_slope;
+    if (!steep || top - line.nodes[node].position.z() > plan.resolution.riding_depth) return;
+    plan.roles[node] = from_start == surface_rises ? Role::rides_previous : Role::rides_next;
+  }
+}
+
+Role role_at(LineEnd end) {
+  if (end == LineEnd::anchor) return Role::fixed;
+  if (end == LineEnd::junction) return Role::junction;
+  return is_free(end) ? Role::exit : Role::free;
+}
+
+LinePlan plan_of(const Line& line, const Moment& moment, std::size_t line_count) {
+  LinePlan plan{resolution_of(line, moment, line_count), std::vector(line.nodes.size(), Role::free)};
+  plan.roles.front() = role_at(line.start);
+  plan.roles.back() = role_at(line.end);
+  for (const Exit& exit : exits_of(line)) {
+    if (exit.surface == LineEnd::top) mark_riders(line, exit, moment.step().growth_rate() > 0, plan);
+  }
+  return plan;
+}
+
+std::vector<Cluster> clusters_of(const Network& network, double cell_size) {
+  const std::vector<Junction> junctions = junctions_of(network, cell_size);
+  std::vector<std::size_t> labels(network.size());
+  std::iota(labels.begin(), labels.end(), 0);
+  for (const Junction& junction : junctions) {
+    for (const Arm& arm : junction) {
+      const std::size_t own = labels[arm.line], shared = labels[junction.front().line];
+      std::ranges::replace(labels, own, shared);
+    }
+  }
+  std::vector<Cluster> clusters(network.size());
+  for (std::size_t line = 0; line < network.size(); ++line) clusters[labels[line]].lines.push_back(line);
+  for (const Junction& junction : junctions) clusters[labels[junction.front().line]].junctions.push_back(junction);
+  std::erase_if(clusters, [](const Cluster& cluster) { return cluster.lines.empty(); });
+  return clusters;
+}
+
+}  // namespace
+
+StepPlan::StepPlan(const Network& network, const Moment& moment)
+    : clusters(clusters_of(network, moment.stack.cell_size)) {
+  for (const Line& line : network) lines.push_back(plan_of(line, moment, network.size()));
+}
+
+}  // namespace epidis

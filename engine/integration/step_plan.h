@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/integration/resolution.h"
+#include "engine/network/junctions.h"
+
+namespace epidis {
+
+/// How a node moves along its line, which is no physical motion, and whether it may move across it.
+enum class Role {
+  fixed,       ///< An anchor.
+  free,        ///< Moves only across the line.
+  exit,        ///< Stays on a free surface.
+  junction,    ///< Moves as one with the ends of other lines.
+  rides_next,  ///< Keeps its depth under the top surface by sliding toward the next node.
+  rides_previous,
+};
+
+struct LinePlan {
+  Resolution resolution;
+  std::vector<Role> roles;
+};
+
+/// Lines that junctions tie together, or a lone line. Their equations are solved as one.
+struct Cluster {
+  std::vector<std::size_t> lines;
+  std::vector<Junction> junctions;
+};
+
+/// What stays the same through the stages of one time step.
+struct StepPlan {
+  StepPlan(const Network& network, const Moment& moment);
+
+  std::vector<LinePlan> lines;
+  std::vector<Cluster> clusters;
+};
+
+}  // namespace epidis

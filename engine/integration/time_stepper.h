@@ -1,0 +1,67 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "engine/integration/euler_step.h"
+
+namespace epidis {
+
+/// What a time step did.
+struct StepTaken {
+  Moment end;
+  double travel = 0;  ///< The farthest that the surface or any line moved.
+};
+
+/// What all attempts at one time step share.
+struct StepStart {
+  StepStart(const Network& of_network, const Moment& at_moment, double with_exit_radius);
+
+  /// Throws `std::runtime_error` if a force is not finite.
+  [[nodiscard]] std::vector<LineForces> forces_on(const Network& lines, const Moment& at) const;
+
+  const Network& network;
+  const Moment& moment;
+  double exit_radius;
+  StepPlan plan;
+  std::vector<LineForces> forces;
+};
+
+/// Adapts the time step to the error of an integration scheme. Make a new one for each step of the recipe.
+class TimeStepper {
+ public:
+  explicit TimeStepper(const Step& step);
+  TimeStepper(const TimeStepper&) = delete;
+  TimeStepper& operator=(const TimeStepper&) = delete;
+  virtual ~TimeStepper() = default;
+
+  /// Moves the lines by one time step from `start`, to the time `limit` at the latest.
+  /// Throws `std::runtime_error` if no step is short enough, or a force is not finite.
+  StepTaken advance(Network& network, const Moment& start, double limit, double exit_radius);
+
+ protected:
+  struct Attempt {
+    Changes result;
+    Changes error;  ///< Its displacements are held to the tolerances.
+  };
+
+ private:
+  virtual void begin(const StepStart& /*start*/) {}
+  /// Returns nothing if the step is too long to solve.
+  [[nodiscard]] virtual std::optional<Attempt> attempt(const StepStart& start, const Moment& end) const = 0;
+  /// By how much to lengthen a step that had this error, relative to the tolerance.
+  [[nodiscard]] virtual double step_factor(double error) const = 0;
+  virtual void accept(const Network& /*result*/, double /*length*/) {}
+
+  double proposal_;
+};
+
+/// Linearly implicit, and of second order: one Euler step and two of half the length give both the error and, by
+/// extrapolation, the result.
+[[nodiscard]] std::unique_ptr<TimeStepper> make_implicit_stepper(const Step& step);
+
+/// The paper's explicit Adams–Bashforth–Moulton predictor and corrector, of fourth order. It starts as the
+/// Euler–trapezoid method, and again whenever the nodes change.
+[[nodiscard]] std::unique_ptr<TimeStepper> make_abm_stepper(const Step& step);
+
+}  // namespace epidis

@@ -1,0 +1,2 @@
+add_library(epidis_topology STATIC annihilation.cpp escape.cpp extension.cpp reactions.cpp unzipping.cpp zipping.cpp)
+target_link_libraries(epidis_topology PUBLIC epidis_forces epidis_mobility)

@@ -1,0 +1,54 @@
+#include "engine/topology/unzipping.h"
+
+#include <algorithm>
+
+#include "engine/core/geometry.h"
+#include "engine/network/junctions.h"
+
+namespace epidis {
+namespace {
+
+bool is_spent(const Line& line, const Stack& stack) {
+  if (line.start != LineEnd::junction && line.end != LineEnd::junction) return false;
+  const double radius = core_of(line, *stack.slabs.front().material).radius;
+  const double span = (line.nodes.back().position - line.nodes.front().position).norm();
+  // A loop that hangs on one junction goes at the size at which a free loop does.
+  const double length = line.arc_lengths().back();
+  return span < 1e-6 ? length < 8 * radius || line.nodes.size() < 4 : span < radius / 2 && length < 2 * radius;
+}
+
+/// Moves the arms of the junction at `from` to `to`, where they end as `kind`.
+void move_arms(Network& network, const Vector3& from, const Vector3& to, LineEnd kind, double cell_size) {
+  const auto move = [&](LineEnd& end, Vector3& position) {
+    if (end != LineEnd::junction || !same_place(position, from, cell_size)) return;
+    position += nearest_image(to - position, cell_size);
+    position.z() = to.z();
+    end = kind;
+  };
+  for (Line& line : network) {
+    move(line.start, line.nodes.front().position);
+    move(line.end, line.nodes.back().position);
+  }
+}
+
+}  // namespace
+
+std::vector<Unzipped> remove_spent_arms(Network& network, const Stack& stack) {
+  std::vector<Unzipped> removed;
+  const auto first_spent = [&] {
+    return std::ranges::find_if(network, [&](const Line& line) { return is_spent(line, stack); });
+  };
+  for (auto spent = first_spent(); spent != network.end(); spent = first_spent()) {
+    const Line line = spent->start == LineEnd::junction ? *spent : reversed(*spent);
+    network.erase(spent);
+    const Vector3 &near = line.nodes.front().position, &far = line.nodes.back().position;
+    const Vector3 meeting = line.end == LineEnd::junction ? Vector3((near + far) / 2) : far;
+    move_arms(network, near, meeting, line.end, stack.cell_size);
+    if (line.end == LineEnd::junction) move_arms(network, far, meeting, line.end, stack.cell_size);
+    join_through_junctions(network, stack.cell_size);
+    removed.push_back({meeting, line.indices});
+  }
+  return removed;
+}
+
+}  // namespace epidis
