@@ -144,7 +144,7 @@ class Simulation {
     vacancies_.prepare(network_, now.stack, now.step_index, now.elapsed);
     const StepTaken taken =
         stepper.advance(network_, now, std::min(limit, now.elapsed + vacancies_.longest_step()), images_.exit_radius());
-    vacancies_.advance(network_, taken.end.stack, taken.end.elapsed - now.elapsed);
+    vacancies_.advance(network_, taken.end.stack, taken.length);
     images_.add_travel(taken.travel);
     return taken.end;
   }

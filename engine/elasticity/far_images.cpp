@@ -106,7 +106,7 @@ const std::vector<Stencil>& lattice_stencils() {
 
 FarImages::FarImages(const Medium& medium, std::span<const Segment> segments, double cell_size, double bottom,
                      double top)
-    : lateral_nodes_(chebyshev_nodes(lateral_count, 0, cell_size)) {
+    : cell_size_(cell_size), bottom_(bottom), top_(top), lateral_nodes_(chebyshev_nodes(lateral_count, 0, cell_size)) {
   const double height = (top - bottom) / cell_size;
   heights_ = chebyshev_nodes(height < 1e-6 ? 1 : 2 + static_cast<int>(std::ceil(3 * height)), bottom, top);
   double reach = 0;
@@ -116,18 +116,31 @@ FarImages::FarImages(const Medium& medium, std::span<const Segment> segments, do
   const Stencil plane = plane_stencil(reach / cell_size + height);
   const std::vector<Stencil>& lattice = lattice_stencils();
 
-  std::vector<Distortion> means(heights_.size());
+  means_.resize(heights_.size());
   table_.resize(heights_.size() * lattice.size());
 #pragma omp parallel
   {
 #pragma omp for schedule(dynamic) nowait
-    for (std::size_t k = 0; k < means.size(); ++k) means[k] = plane.apply(medium, segments, cell_size, heights_[k]);
+    for (std::size_t k = 0; k < means_.size(); ++k) means_[k] = plane.apply(medium, segments, cell_size, heights_[k]);
 #pragma omp for schedule(dynamic)
     for (std::size_t i = 0; i < table_.size(); ++i) {
       table_[i] = lattice[i % lattice.size()].apply(medium, segments, cell_size, heights_[i / lattice.size()]);
     }
   }
-  for (std::size_t i = 0; i < table_.size(); ++i) table_[i] += means[i / lattice.size()];
+  for (std::size_t i = 0; i < table_.size(); ++i) table_[i] += means_[i / lattice.size()];
+}
+
+double FarImages::change_for(const Medium& medium, std::span<const Segment> segments) const {
+  const std::vector<Stencil>& lattice = lattice_stencils();
+  constexpr std::size_t last = lateral_count - 1;
+  double change = 0;
+  std::size_t level = 0;
+  for (const std::size_t corner : {std::size_t{0}, last, last * (lateral_count + 1), last * lateral_count}) {
+    const Distortion fresh = lattice[corner].apply(medium, segments, cell_size_, heights_[level]) + means_[level];
+    change = std::max(change, (fresh - table_[level * lattice.size() + corner]).cwiseAbs().maxCoeff());
+    level = (level + 1) % heights_.size();
+  }
+  return change;
 }
 
 Distortion FarImages::at(const Vector3& point) const {

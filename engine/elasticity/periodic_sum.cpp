@@ -4,19 +4,18 @@
 #include <cmath>
 #include <map>
 
-#include "engine/elasticity/far_images.h"
-
 namespace epidis {
 
 PeriodicSum::PeriodicSum(std::span<const Polyline> lines, double cell_size, double tolerance)
-    : cell_size_(cell_size), tree_(lines, cell_size, tolerance), content_(lines) {}
+    : cell_size_(cell_size), tolerance_(tolerance), tree_(lines, cell_size, tolerance), content_(lines) {}
 
-std::vector<Distortion> PeriodicSum::distortion(const Medium& medium, std::span<const FieldPoint> points) const {
+std::vector<Distortion> PeriodicSum::distortion(const Medium& medium, std::span<const FieldPoint> points,
+                                                FarTables* kept) const {
   std::vector<FieldPoint> folded(points.begin(), points.end());
   for (FieldPoint& point : folded) point.position -= cell_origin(point.position, cell_size_);
   std::vector<Distortion> sums = near_images(medium, folded);
   if (tree_.bounds().isEmpty()) return sums;
-  add_far_images(medium, folded, sums);
+  add_far_images(medium, folded, sums, kept);
   remove_lateral_mean(medium, folded, sums);
   return sums;
 }
@@ -44,8 +43,22 @@ std::vector<Distortion> PeriodicSum::near_images(const Medium& medium, std::span
   return sums;
 }
 
-void PeriodicSum::add_far_images(const Medium& medium, std::span<const FieldPoint> points,
-                                 std::span<Distortion> sums) const {
+const FarImages& PeriodicSum::far_table(const Medium& medium, std::span<const Segment> segments, long band,
+                                        const Box& extent, FarTables& kept) const {
+  // At the default tolerance this is 2 % of the strain that one line has a whole cell away.
+  const double allowed = 8 * tolerance_ * segments.front().burgers.norm() / cell_size_;
+  const double bottom = extent.min().z(), top = extent.max().z(), margin = cell_size_ / 25;
+  const auto known = kept.find({&medium, band});
+  if (known != kept.end() && known->second.covers(bottom, top) &&
+      known->second.change_for(medium, segments) < allowed) {
+    return known->second;
+  }
+  return kept.insert_or_assign({&medium, band}, FarImages(medium, segments, cell_size_, bottom - margin, top + margin))
+      .first->second;
+}
+
+void PeriodicSum::add_far_images(const Medium& medium, std::span<const FieldPoint> points, std::span<Distortion> sums,
+                                 FarTables* kept) const {
   // One table for each band of heights, one cell tall, that holds points.
   double lowest = INFINITY;
   for (const FieldPoint& point : points) lowest = std::min(lowest, point.position.z());
@@ -60,7 +73,8 @@ void PeriodicSum::add_far_images(const Medium& medium, std::span<const FieldPoin
     const std::vector<std::size_t>& members = band.second;
     Box extent;
     for (const std::size_t i : members) extent.extend(points[i].position);
-    const FarImages far(medium, segments, cell_size_, extent.min().z(), extent.max().z());
+    const FarImages far = kept ? far_table(medium, segments, band.first, extent, *kept)
+                               : FarImages(medium, segments, cell_size_, extent.min().z(), extent.max().z());
 #pragma omp parallel for if (members.size() > 2000)
     for (const std::size_t i : members) sums[i] += far.at(points[i].position);
   }

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "engine/elasticity/far_images.h"
 #include "engine/elasticity/line_content.h"
 #include "engine/elasticity/medium.h"
 #include "engine/elasticity/source_tree.h"
@@ -18,14 +19,20 @@ class PeriodicSum {
   PeriodicSum(std::span<const Polyline> lines, double cell_size, double tolerance);
 
   /// Uses every thread. It is quickest when points that follow each other lie close together.
-  [[nodiscard]] std::vector<Distortion> distortion(const Medium& medium, std::span<const FieldPoint> points) const;
+  /// `kept` carries the tables of far images from one sum to the next.
+  [[nodiscard]] std::vector<Distortion> distortion(const Medium& medium, std::span<const FieldPoint> points,
+                                                   FarTables* kept = nullptr) const;
 
  private:
   [[nodiscard]] std::vector<Distortion> near_images(const Medium& medium, std::span<const FieldPoint> points) const;
-  void add_far_images(const Medium& medium, std::span<const FieldPoint> points, std::span<Distortion> sums) const;
+  void add_far_images(const Medium& medium, std::span<const FieldPoint> points, std::span<Distortion> sums,
+                      FarTables* kept) const;
+  [[nodiscard]] const FarImages& far_table(const Medium& medium, std::span<const Segment> segments, long band,
+                                           const Box& extent, FarTables& kept) const;
   void remove_lateral_mean(const Medium& medium, std::span<const FieldPoint> points, std::span<Distortion> sums) const;
 
   double cell_size_;
+  double tolerance_;
   SourceTree tree_;
   LineContent content_;
 };

@@ -27,7 +27,7 @@ DirectField::DirectField(const Network& network, const Stack& stack, const Media
       content_(lines_),
       periodic_(with_virtual_lines(lines_, stack), cell_size_, straightening_tolerance / (refine * refine)) {}
 
-std::vector<Stress> DirectField::stress(std::span<const FieldPoint> points) const {
+std::vector<Stress> DirectField::stress(std::span<const FieldPoint> points, FarTables* kept) const {
   std::vector<std::vector<std::size_t>> members(regions_.size());
   for (std::size_t i = 0; i < points.size(); ++i) members[region_index(regions_, points[i].position.z())].push_back(i);
 
@@ -35,7 +35,7 @@ std::vector<Stress> DirectField::stress(std::span<const FieldPoint> points) cons
   for (std::size_t index = 0; index < regions_.size(); ++index) {
     std::vector<FieldPoint> inside;
     for (const std::size_t i : members[index]) inside.push_back(points[i]);
-    const std::vector<Distortion> periodic = distortion(index, inside);
+    const std::vector<Distortion> periodic = periodic_.distortion(*regions_[index].medium, inside, kept);
     const Stiffness& stiffness = regions_[index].medium->stiffness();
 #pragma omp parallel for if (inside.size() > 10000)
     for (std::size_t k = 0; k < inside.size(); ++k) {

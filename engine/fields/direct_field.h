@@ -17,7 +17,7 @@ class DirectField {
   /// `lowest_point` is the lowest height asked for, if that is below the lines and the substrate's top.
   DirectField(const Network& network, const Stack& stack, const Media& media, double refine, double lowest_point = 0);
 
-  [[nodiscard]] std::vector<Stress> stress(std::span<const FieldPoint> points) const;
+  [[nodiscard]] std::vector<Stress> stress(std::span<const FieldPoint> points, FarTables* kept = nullptr) const;
 
   /// The periodic part alone, as region `index` has it.
   [[nodiscard]] std::vector<Distortion> distortion(std::size_t index, std::span<const FieldPoint> points) const {

@@ -1,10 +1,6 @@
-#include <algorithm>
-#include <numbers>
-
 #include "engine/fields/direct_field.h"
 #include "engine/forces/forces.h"
 #include "engine/forces/segment_rule.h"
-#include "engine/network/neighbours.h"
 
 namespace epidis {
 namespace {
@@ -14,24 +10,6 @@ struct Site {
   std::size_t segment;
   QuadraturePoint place;
 };
-
-/// Two lines a distance d apart hold each other with a stiffness of up to μb²/2πd² per length. Glide is so quick
-/// that this has to be implicit.
-void add_glide_springs(const Network& network, const Stack& stack, std::vector<LineForces>& results) {
-  const Clearances clearances = clearances_of(network, stack.cell_size);
-  const Material& material = *stack.slabs.back().material;
-  for (std::size_t index = 0; index < network.size(); ++index) {
-    const Line& line = network[index];
-    const double strength = material.stiffness.shear_modulus() * line.burgers.squaredNorm() / std::numbers::pi;
-    const double radius = core_of(line, material).radius;
-    for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
-      for (const std::size_t node : {segment, segment + 1}) {
-        const double distance = std::max(clearances[index][node], radius);
-        results[index].glide_springs[node] += strength * line.chord(segment).norm() / (2 * distance * distance);
-      }
-    }
-  }
-}
 
 }  // namespace
 
@@ -54,7 +32,7 @@ void add_elastic_forces(const Network& network, const Surroundings& surroundings
   }
 
   const std::vector<Stress> stresses =
-      DirectField(network, stack, surroundings.media, surroundings.refine).stress(points);
+      DirectField(network, stack, surroundings.media, surroundings.refine).stress(points, surroundings.far_tables);
   for (std::size_t i = 0; i < sites.size(); ++i) {
     const auto& [index, segment, place] = sites[i];
     const Line& line = network[index];
@@ -62,7 +40,6 @@ void add_elastic_forces(const Network& network, const Surroundings& surroundings
         stresses[i] + interpolate(line.nodes[segment], line.nodes[segment + 1], place.at).image_stress;
     results[index].add(segment, place.at, place.weight * peach_koehler(stress, line.burgers, line.chord(segment)));
   }
-  add_glide_springs(network, stack, results);
 }
 
 }  // namespace epidis

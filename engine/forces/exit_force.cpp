@@ -50,6 +50,11 @@ void add_exit_force(const Line& line, const Surroundings& surroundings, LineForc
       const double length = arcs[segment + 1] - arcs[segment];
       if (std::abs(arcs[segment] - arcs[exit.node]) - length > 2 * surroundings.exit_radius) continue;
       const Vector3 force = length * normal_part(strength, line.chord(segment) / length);
+      // The image force turns with the line, the more so the flatter that lies.
+      const double nearest =
+          std::min(std::abs(arcs[segment] - arcs[exit.node]), std::abs(arcs[segment + 1] - arcs[exit.node]));
+      result.tensions[segment] *=
+          1 + exit_weight(nearest, surroundings.exit_radius) * std::min(1 / (inward.z() * inward.z()) - 1, 10.0);
       for (const auto& [at, weight] : segment_rule(length / radius)) {
         const double distance = std::abs(arcs[segment] + at * length - arcs[exit.node]);
         result.add(segment, at,

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
+#include "engine/elasticity/far_images.h"
 #include "engine/fields/media.h"
 #include "engine/network/line.h"
 
@@ -40,6 +42,7 @@ struct Surroundings {
   bool elastic = true;
   double refine = 1;
   double exit_radius = 0;  ///< See `ImageStress`.
+  FarTables* far_tables = nullptr;
 };
 
 /// The sum of the forces below, for each line.
@@ -53,6 +56,10 @@ void add_core_force(const Line& line, const Surroundings& surroundings, LineForc
 
 /// The stress of all dislocations, the line's own included, with images.
 void add_elastic_forces(const Network& network, const Surroundings& surroundings, std::vector<LineForces>& results);
+
+/// No force, but the stiffness of up to μb²/2πd² per length with which two lines a distance d apart hold each other.
+/// Glide is so quick that this has to be implicit.
+void add_glide_springs(const Line& line, std::span<const double> clearances, const Stack& stack, LineForces& result);
 
 /// What Lothe's force near an exit point has beyond the force of the mirror image.
 void add_exit_force(const Line& line, const Surroundings& surroundings, LineForces& result);

@@ -55,8 +55,9 @@ class AbmStepper final : public TimeStepper {
     if (history_.size() > order) history_.pop_back();
   }
 
-  [[nodiscard]] std::optional<Attempt> attempt(const StepStart& start, const Moment& end) const override {
-    const double length = end.elapsed - start.moment.elapsed, duration = end.step().duration;
+  [[nodiscard]] std::optional<Attempt> attempt(const StepStart& start, const Moment& end,
+                                               double length) const override {
+    const double duration = end.step().duration;
     std::vector<const Rates*> known;
     for (const Rates& rates : history_) known.push_back(&rates);
     const Changes predicted = integral(known, length, duration);

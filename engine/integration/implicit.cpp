@@ -11,8 +11,8 @@ class ImplicitStepper final : public TimeStepper {
   using TimeStepper::TimeStepper;
 
  private:
-  [[nodiscard]] std::optional<Attempt> attempt(const StepStart& start, const Moment& end) const override {
-    const double length = end.elapsed - start.moment.elapsed;
+  [[nodiscard]] std::optional<Attempt> attempt(const StepStart& start, const Moment& end,
+                                               double length) const override {
     const std::optional<Changes> whole = euler_step(start.network, start.plan, start.forces, {start.moment, length});
     if (!whole || !moved(start.network, *whole, end)) return std::nullopt;
 

@@ -29,6 +29,25 @@ Vector3 path(const NodeState& node, const Vector3& across, const Vector3& tangen
   return across - tangent * across.z() / std::copysign(std::max(std::abs(tangent.z()), least_slope), tangent.z());
 }
 
+/// How far the segments on either side glide, in the root mean square, when the node moves a unit along b.
+double edge_fraction(const NodeState& node) {
+  const Vector3 along = node.burgers.normalized();
+  return std::sqrt((along.cross(node.before).squaredNorm() / node.before.norm() +
+                    along.cross(node.after).squaredNorm() / node.after.norm()) /
+                   (2 * node.length()));
+}
+
+/// Gliding nodes slide so that short segments keep their length and long ones take up the stretch. They then travel
+/// with a bend and see a steady state, where otherwise the bend would pass through them and need new nodes all the way.
+Linear<1> keep_spacing(const NodeState& node, const Vector3& tangent) {
+  const Linear<1> stretch_before = node.before.normalized().transpose() * (displacement(own) - displacement(previous));
+  const Linear<1> stretch_after = node.after.normalized().transpose() * (displacement(next) - displacement(own));
+  // The last term keeps the nodes of a loop from circling round it.
+  return (stretch_before - constant(node.growth_before)) / node.before.squaredNorm() -
+         (stretch_after - constant(node.growth_after)) / node.after.squaredNorm() +
+         node.length() / std::pow(node.line_length, 3) * tangent.transpose() * displacement(own);
+}
+
 }  // namespace
 
 Linear<1> volume_rate(const NodeState& node) {
@@ -62,9 +81,21 @@ NodeEquations::NodeEquations(const NodeState& node, const Stride& stride)
   rows_.row(tangent_row) = node.role == Role::free ? Linear<1>(tangent.transpose() * displacement(own))
                                                    : Linear<1>(displacement(own).row(2) - constant(node.rise));
 
+  slide_when_stuck_ = rows_.row(tangent_row);
+  slide_when_slipping_ =
+      node.role == Role::free && glide_.in_slip_plane ? keep_spacing(node, tangent) : slide_when_stuck_;
+
+  Vector3 glide_path = path(node, glide_.direction, tangent);
   glide_distance_ = glide_.direction.transpose() * motion;
-  glide_force_ =
-      (path(node, glide_.direction, tangent).transpose() * force - node.glide_spring * glide_distance_) / length;
+  if (glide_.on_fold && node.role == Role::free) {
+    const Vector3 along = node.burgers.normalized();
+    const double edge_part = edge_fraction(node);
+    glide_path = along / edge_part;
+    glide_distance_ = edge_part * along.transpose() * motion;
+    slide_when_slipping_ = along.cross(climb_direction).normalized().transpose() * motion;
+    rows_.row(tangent_row) = slide_when_stuck_ = slide_when_slipping_;
+  }
+  glide_force_ = (glide_path.transpose() * force - node.glide_spring * glide_distance_) / length;
   rows_.row(glide_row) = glide_distance_;
   update_slip(Stencil::Unit(stencil_size - 1));
 
@@ -90,6 +121,7 @@ bool NodeEquations::update_slip(const Stencil& unknowns) {
     if (slip_sign_ * glide_distance_.dot(unknowns) >= -1e-10) return false;
     slip_sign_ = 0;
     rows_.row(glide_row) = glide_distance_;
+    rows_.row(tangent_row) = slide_when_stuck_;
     return true;
   }
   const double force = glide_force_.dot(unknowns);
@@ -98,6 +130,7 @@ bool NodeEquations::update_slip(const Stencil& unknowns) {
   const double sign = std::copysign(1.0, force);
   rows_.row(glide_row) =
       glide_distance_ - time_step_ * glide_.mobility(excess) * (glide_force_ - constant(sign * glide_.threshold));
+  rows_.row(tangent_row) = slide_when_slipping_;
   // With no threshold the equation is the same in both directions, and needs no more updates.
   if (glide_.threshold == 0) {
     glide_.unit_speed = 0;

@@ -24,6 +24,8 @@ class NodeEquations {
 
  private:
   Linear<node_unknowns> rows_;
+  Linear<1> slide_when_stuck_ = Linear<1>::Zero();
+  Linear<1> slide_when_slipping_ = Linear<1>::Zero();
   Linear<1> glide_distance_ = Linear<1>::Zero();
   Linear<1> glide_force_ = Linear<1>::Zero();  ///< Per length.
   Glide glide_;

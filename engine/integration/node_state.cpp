@@ -46,7 +46,13 @@ std::vector<NodeState> node_states(const Line& line, const LinePlan& plan, const
     return first * second > 0 ? 2 / ((1 / first + 1 / second) * line.chord(segment).norm()) : 0;
   };
 
+  const auto growth = [&](std::size_t neighbour, const Vector3& chord) {
+    const bool rides = plan.roles[neighbour] == Role::rides_next || plan.roles[neighbour] == Role::rides_previous;
+    return rides ? stride.rise() * chord.norm() / std::abs(chord.z()) : 0;
+  };
+
   const std::size_t last = line.segment_count();
+  const double line_length = line.arc_lengths().back();
   std::vector<NodeState> states(line.joined() ? last : last + 1);
   std::vector<Vector3> loads;
   for (std::size_t i = 0; i < states.size(); ++i) {
@@ -72,6 +78,9 @@ std::vector<NodeState> node_states(const Line& line, const LinePlan& plan, const
     loads.emplace_back(state.force / state.length());
     state.conductance_before = has_before ? conductance(before) : 0;
     state.conductance_after = i < last ? conductance(i) : 0;
+    state.growth_before = has_before ? growth(before, state.before) : 0;
+    state.growth_after = i < last ? growth(i + 1, state.after) : 0;
+    state.line_length = line_length;
     state.bulk_rate = laws.rates.bulk;
     state.ambient_potential = line.nodes[i].ambient_potential;
     const bool supplied = state.conductance_before + state.conductance_after + state.bulk_rate > 0;

@@ -37,6 +37,10 @@ struct NodeState {
   double bulk_rate = 0;
   double ambient_potential = 0;
   double rise = 0;  ///< Of the surface that the node keeps to, over the step.
+  /// How much growth lengthens the segments on either side, if they lead to a rider.
+  double growth_before = 0;
+  double growth_after = 0;
+  double line_length = 0;
 
   /// The length of line that the node stands for.
   [[nodiscard]] double length() const { return (before.norm() + after.norm()) / 2; }

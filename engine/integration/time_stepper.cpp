@@ -5,7 +5,6 @@
 #include <stdexcept>
 
 #include "engine/core/geometry.h"
-#include "engine/network/neighbours.h"
 
 namespace epidis {
 namespace {
@@ -26,19 +25,24 @@ struct Tolerance {
 // Glide is mostly so quick that the lines rest in balance. Its error is then a lag behind that balance, which does not
 // add up from step to step as an error in climb does.
 constexpr Tolerance position_tolerance{0.03, 0.25};
-constexpr Tolerance shape_tolerance{0.02, 0.15};  ///< Of a segment, over its length.
+constexpr Tolerance shape_tolerance{0.02, 0.15};  ///< Of the direction of a segment.
 
 /// Over its tolerance.
-double error_of(const Line& line, std::span<const NodeChange> result, std::span<const NodeChange> errors) {
+double error_of(const Line& line, std::span<const NodeChange> result, std::span<const NodeChange> errors,
+                std::span<const double> clearances) {
+  const double line_length = line.arc_lengths().back();
   double worst = 0;
   for (std::size_t i = 0; i < line.nodes.size(); ++i) {
     const Vector3 tangent = line.tangent(i);
-    worst =
-        std::max(worst, position_tolerance.ratio(normal_part(errors[i].displacement, tangent), line.burgers, tangent));
+    // A lag matters only against the distance over which the forces change.
+    const Tolerance position{position_tolerance.climb,
+                             std::max(position_tolerance.glide, std::min(clearances[i], line_length / 2) / 50)};
+    worst = std::max(worst, position.ratio(normal_part(errors[i].displacement, tangent), line.burgers, tangent));
     if (i == 0) continue;
     const Vector3 chord = line.chord(i - 1) + result[i].displacement - result[i - 1].displacement;
     const Vector3 strain = (errors[i].displacement - errors[i - 1].displacement) / chord.norm();
-    worst = std::max(worst, shape_tolerance.ratio(strain, line.burgers, chord.normalized()));
+    const Vector3 along = chord.normalized();
+    worst = std::max(worst, shape_tolerance.ratio(normal_part(strain, along), line.burgers, along));
   }
   return worst;
 }
@@ -78,20 +82,25 @@ double longest_step(const Moment& moment) {
 
 }  // namespace
 
-StepStart::StepStart(const Network& of_network, const Moment& at_moment, double with_exit_radius)
+StepStart::StepStart(const Network& of_network, const Moment& at_moment, double with_exit_radius, FarTables& tables)
     : network(of_network),
       moment(at_moment),
       exit_radius(with_exit_radius),
+      far_tables(tables),
       plan(network, moment),
+      clearances(clearances_of(network, moment.stack.cell_size)),
       forces(forces_on(network, moment)) {}
 
 std::vector<LineForces> StepStart::forces_on(const Network& lines, const Moment& at) const {
   std::vector<LineForces> found =
-      total_forces(lines, {at.stack, *at.media, at.problem->physics.elastic, at.refine(), exit_radius});
+      total_forces(lines, {at.stack, *at.media, at.problem->physics.elastic, at.refine(), exit_radius, &far_tables});
   for (const LineForces& line : found) {
     if (!std::ranges::all_of(line.forces, [](const Vector3& force) { return force.allFinite(); })) {
       throw std::runtime_error("a force on a line is not a finite number");
     }
+  }
+  for (std::size_t i = 0; i < lines.size() && at.problem->physics.elastic; ++i) {
+    add_glide_springs(lines[i], clearances[i], at.stack, found[i]);
   }
   return found;
 }
@@ -100,8 +109,8 @@ TimeStepper::TimeStepper(const Step& step)
     : proposal_(1e-3 * std::min(step.duration, 1 / std::abs(step.growth_rate()))) {}
 
 StepTaken TimeStepper::advance(Network& network, const Moment& start, double limit, double exit_radius) {
-  const Clearances clearances = clearances_of(network, start.stack.cell_size);
-  const StepStart state(network, start, exit_radius);
+  const StepStart state(network, start, exit_radius, far_tables_);
+  const Clearances& clearances = state.clearances;
   begin(state);
 
   for (;;) {
@@ -109,11 +118,11 @@ StepTaken TimeStepper::advance(Network& network, const Moment& start, double lim
     // Equal steps up to the limit leave no sliver at the end.
     const double count = std::ceil((limit - start.elapsed) / proposal_);
     const double length = (limit - start.elapsed) / count;
-    if (!(length > 1e-14 * start.elapsed + 1e-20)) {
+    if (!(length > 1e-20)) {
       throw std::runtime_error("the lines move too fast for any time step to follow them");
     }
-    const Moment end = start.at(count == 1 ? limit : start.elapsed + length);
-    const std::optional<Attempt> tried = attempt(state, end);
+    const Moment end = start.at(count == 1 ? limit : std::min(start.elapsed + length, limit));
+    const std::optional<Attempt> tried = attempt(state, end, length);
     std::optional<Network> result = tried ? moved(network, tried->result, end) : std::nullopt;
     if (!tried || !result) {
       proposal_ = length * step_factor(INFINITY);
@@ -122,16 +131,17 @@ StepTaken TimeStepper::advance(Network& network, const Moment& start, double lim
 
     Judgement worst{0, 0, std::abs(end.stack.top() - start.stack.top())};
     for (std::size_t i = 0; i < network.size(); ++i) {
-      const double error = error_of(network[i], tried->result[i], tried->error[i]) * std::pow(start.refine(), 2);
+      const double error =
+          error_of(network[i], tried->result[i], tried->error[i], clearances[i]) * std::pow(start.refine(), 2);
       worst.error = std::max(worst.error, error);
       judge_travel(network[i], state.plan.lines[i], tried->result[i], clearances[i], worst);
     }
     const double factor = std::min(step_factor(worst.error), std::max((worst.leap > 1 ? 0.5 : 0.85) / worst.leap, 0.1));
     proposal_ = factor > 1 ? std::max(proposal_, length * factor) : length * factor;
     if (worst.error > 1 || worst.leap > 1) continue;
-    accept(*result, end.elapsed - start.elapsed);
+    accept(*result, length);
     network = std::move(*result);
-    return {end, worst.travel};
+    return {end, length, worst.travel};
   }
 }
 

@@ -4,18 +4,20 @@
 #include <optional>
 
 #include "engine/integration/euler_step.h"
+#include "engine/network/neighbours.h"
 
 namespace epidis {
 
 /// What a time step did.
 struct StepTaken {
   Moment end;
+  double length = 0;  ///< A burst of glide can take less time than shows in that of `end`.
   double travel = 0;  ///< The farthest that the surface or any line moved.
 };
 
 /// What all attempts at one time step share.
 struct StepStart {
-  StepStart(const Network& of_network, const Moment& at_moment, double with_exit_radius);
+  StepStart(const Network& of_network, const Moment& at_moment, double with_exit_radius, FarTables& tables);
 
   /// Throws `std::runtime_error` if a force is not finite.
   [[nodiscard]] std::vector<LineForces> forces_on(const Network& lines, const Moment& at) const;
@@ -23,7 +25,9 @@ struct StepStart {
   const Network& network;
   const Moment& moment;
   double exit_radius;
+  FarTables& far_tables;
   StepPlan plan;
+  Clearances clearances;
   std::vector<LineForces> forces;
 };
 
@@ -48,12 +52,14 @@ class TimeStepper {
  private:
   virtual void begin(const StepStart& /*start*/) {}
   /// Returns nothing if the step is too long to solve.
-  [[nodiscard]] virtual std::optional<Attempt> attempt(const StepStart& start, const Moment& end) const = 0;
+  [[nodiscard]] virtual std::optional<Attempt> attempt(const StepStart& start, const Moment& end,
+                                                       double length) const = 0;
   /// By how much to lengthen a step that had this error, relative to the tolerance.
   [[nodiscard]] virtual double step_factor(double error) const = 0;
   virtual void accept(const Network& /*result*/, double /*length*/) {}
 
   double proposal_;
+  FarTables far_tables_;
 };
 
 /// Linearly implicit, and of second order: one Euler step and two of half the length give both the error and, by

@@ -7,9 +7,12 @@
 
 #include "engine/core/units.h"
 #include "engine/mobility/slip_systems.h"
+#include "engine/network/fold.h"
 
 namespace epidis {
 namespace {
+
+constexpr double least_fold = 0.1;
 
 /// How the nodes of one line can glide.
 class Glider {
@@ -54,15 +57,20 @@ class Glider {
     const Vector3 in_plane = system.normal.cross(along);
     const double screw_part = std::pow(along.dot(line_.burgers.normalized()), 2);
     // Near the screw direction the least jog swings the conservative direction far from the plane, and would grow.
-    const bool keeps_to_plane = std::abs(system.normal.dot(along)) <= screw_angle;
+    const auto holds = [&](const Vector3& chord) {
+      return std::abs(system.normal.dot(chord)) <= screw_angle * chord.norm();
+    };
+    const bool keeps_to_plane = holds(line_.chord_before(node)) && holds(line_.chord_after(node));
     const Vector3 direction = keeps_to_plane ? in_plane.normalized() : conservative_direction(node);
     const double force_per_stress = line_.burgers.norm() / std::max(std::abs(in_plane.dot(direction)), 1e-6);
-    return {direction,
-            physics_.peierls ? system.peierls.at(screw_part) * force_per_stress : 0,
-            units::megapascal * force_per_stress,
-            law->velocity * std::exp(-law->activation / (units::boltzmann * stack_.temperature)),
-            law->exponent,
-            keeps_to_plane};
+    return {
+        direction,
+        physics_.peierls ? system.peierls.at(screw_part) * force_per_stress : 0,
+        units::megapascal * force_per_stress,
+        law->velocity * std::exp(-law->activation / (units::boltzmann * stack_.temperature)),
+        law->exponent,
+        keeps_to_plane,
+        !keeps_to_plane && fold_between(line_.burgers, line_.chord_before(node), line_.chord_after(node)) > least_fold};
   }
 
  private:
@@ -87,28 +95,51 @@ class Glider {
   std::map<const Slab*, std::vector<SlipSystem>> systems_;
 };
 
-/// The plane for the screw from node `first` to before `end`, which chooses as one. It leaves the plane of the line
-/// next to it only for a force that could bow it out of the screw direction.
-std::size_t screw_plane(Glider& glider, const Line& line, std::span<const Vector3> forces, std::size_t first,
-                        std::size_t end, double shear_modulus) {
-  std::optional<std::size_t> inherited;
-  const std::size_t beside = first > 0 ? first - 1 : end;
-  if (beside < forces.size() && glider.share_planes(beside, first)) inherited = glider.nearest_plane(beside);
-  const double barrier = screw_angle * shear_modulus * line.burgers.squaredNorm();
+/// The nodes from `first` to before `end`, which are screws.
+struct Stretch {
+  std::size_t first;
+  std::size_t end;
+};
 
-  std::vector<double> excesses;
-  for (std::size_t plane = 0; plane < glider.systems(first).size(); ++plane) {
+/// The force on a stretch beyond what the lattice withstands, on each plane.
+std::vector<double> excesses(Glider& glider, const Line& line, std::span<const Vector3> forces, const Stretch& screw) {
+  std::vector<double> result;
+  for (std::size_t plane = 0; plane < glider.systems(screw.first).size(); ++plane) {
     double drive = 0, resistance = 0;
-    for (std::size_t node = first; node < end; ++node) {
-      const double length = line.length_at(node);
+    for (std::size_t node = screw.first; node < screw.end; ++node) {
       const Glide glide = glider.on_plane(node, plane);
-      drive += length * forces[node].dot(glide.direction);
-      resistance += length * glide.threshold;
+      drive += line.length_at(node) * forces[node].dot(glide.direction);
+      resistance += line.length_at(node) * glide.threshold;
     }
-    const double excess = std::abs(drive) - resistance;
-    excesses.push_back(plane == inherited ? std::max(excess, 0.0) + barrier : excess);
+    result.push_back(std::abs(drive) - resistance);
   }
-  return std::ranges::max_element(excesses) - excesses.begin();
+  return result;
+}
+
+/// A screw takes the plane with the largest excess, as one. But it leaves the planes of the line on either side only
+/// if it is long enough, and pushed hard enough, to bow well out of the screw direction. Without that barrier a line
+/// near the screw direction would zigzag from plane to plane at the scale of its segments.
+void append_screw_glides(Glider& glider, const Line& line, std::span<const Vector3> forces, const Stretch& screw,
+                         double shear_modulus, std::vector<Glide>& glides) {
+  constexpr double least_length = 20, least_force = 0.2;  // In |b| and in μb².
+  const std::vector<double> excess = excesses(glider, line, forces, screw);
+  const std::size_t best = std::ranges::max_element(excess) - excess.begin();
+  const auto plane_beside = [&](bool exists, std::size_t node) {
+    return exists && glider.share_planes(node, screw.first) ? std::optional(glider.nearest_plane(node)) : std::nullopt;
+  };
+  const std::optional<std::size_t> before = plane_beside(screw.first > 0, screw.first - 1);
+  const std::optional<std::size_t> after = plane_beside(screw.end < forces.size(), screw.end);
+  const std::size_t first_plane = before.value_or(after.value_or(best)), last_plane = after.value_or(first_plane);
+
+  double length = 0;
+  for (std::size_t node = screw.first; node < screw.end; ++node) length += line.length_at(node);
+  const double gain = excess[best] - std::max({excess[first_plane], excess[last_plane], 0.0});
+  const bool changes_plane =
+      length > least_length * line.burgers.norm() && gain > least_force * shear_modulus * line.burgers.squaredNorm();
+  for (std::size_t node = screw.first; node < screw.end; ++node) {
+    const std::size_t inherited = 2 * node + 1 < screw.first + screw.end ? first_plane : last_plane;
+    glides.push_back(glider.on_plane(node, changes_plane ? best : inherited));
+  }
 }
 
 }  // namespace
@@ -133,9 +164,7 @@ std::vector<Glide> choose_glide(const Line& line, std::span<const Vector3> force
     }
     std::size_t end = first;
     while (end < forces.size() && glider.is_screw(end) && glider.share_planes(first, end)) ++end;
-    const std::size_t plane =
-        screw_plane(glider, line, forces, first, end, stack.slabs.back().stiffness.shear_modulus());
-    for (std::size_t node = first; node < end; ++node) glides.push_back(glider.on_plane(node, plane));
+    append_screw_glides(glider, line, forces, {first, end}, stack.slabs.back().stiffness.shear_modulus(), glides);
   }
   return glides;
 }

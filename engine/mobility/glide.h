@@ -15,6 +15,8 @@ struct Glide {
   double unit_speed = 0;  ///< The speed at that excess. Zero if the node cannot glide.
   double exponent = 1;
   bool in_slip_plane = false;  ///< If not, the line glides as if it were full of jogs.
+  /// The segments on either side lie in different planes, so the node can glide only along b, which both hold.
+  bool on_fold = false;
 
   /// Speed over excess force per length (Eq. 22).
   [[nodiscard]] double mobility(double excess) const;

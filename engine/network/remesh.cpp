@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/core/geometry.h"
+#include "engine/network/fold.h"
 
 namespace epidis {
 namespace {
@@ -31,6 +32,9 @@ double length_for_curvature(const Line& line, std::size_t node, const Spacing& s
 void limit_at_interfaces(std::vector<Sized>& nodes, const Spacing& spacing, const Stack& stack) {
   for (std::size_t i = 0; i + 1 < nodes.size(); ++i) {
     if (stack.slab_index(nodes[i].node.position.z()) == stack.slab_index(nodes[i + 1].node.position.z())) continue;
+    // A misfit line wavers about its interface, and does not bend there.
+    const Vector3 chord = nodes[i + 1].node.position - nodes[i].node.position;
+    if (std::abs(chord.z()) < 0.1 * chord.norm()) continue;
     for (const std::size_t k : {i, i + 1}) nodes[k].length = std::min(nodes[k].length, spacing.at_interface);
   }
 }
@@ -65,9 +69,18 @@ double fullness(const Sized& from, const Sized& to) {
 }
 
 /// The node that replaces b and c, placed so that the path from a to d encloses the same area with its chord.
-Sized merged(const Sized& a, const Sized& b, const Sized& c, const Sized& d) {
+Sized merged(const Sized& a, const Sized& b, const Sized& c, const Sized& d, const Vector3& burgers) {
   const Vector3 origin = a.node.position;
   const Vector3 first = b.node.position - origin, second = c.node.position - origin, chord = d.node.position - origin;
+  // Where the line changes from one slip plane to another, the corner has to stay on both.
+  constexpr double sharp = 0.5, flat = 0.02;
+  const double first_fold = fold_between(burgers, first, second - first),
+               second_fold = fold_between(burgers, second - first, chord - second);
+  const auto has_room = [&](const Sized& corner) {
+    return std::min(fullness(a, corner), fullness(corner, d)) > sliver_ratio;
+  };
+  if (first_fold > sharp && second_fold < flat && has_room(b)) return b;
+  if (second_fold > sharp && first_fold < flat && has_room(c)) return c;
   Sized node{interpolate(b.node, c.node, 0.5), (b.length + c.length) / 2};
   const Vector3 offset = chord.cross(first.cross(second) + second.cross(chord)) / chord.squaredNorm();
   // At the tip of a hairpin no such place is near.
@@ -77,14 +90,15 @@ Sized merged(const Sized& a, const Sized& b, const Sized& c, const Sized& d) {
   return node;
 }
 
-std::vector<Sized> coarsened(const std::vector<Sized>& nodes, std::size_t least_count, const Stack& stack) {
+std::vector<Sized> coarsened(const std::vector<Sized>& nodes, const Line& line, const Stack& stack) {
+  const std::size_t least_count = line.joined() ? 7 : 3;
   std::vector<Sized> kept{nodes.front()};
   std::size_t count = nodes.size();
   for (std::size_t i = 1; i < nodes.size(); ++i) {
     kept.push_back(nodes[i]);
     if (i + 2 >= nodes.size() || count <= least_count) continue;
     const Sized &a = kept[kept.size() - 2], &b = nodes[i], &c = nodes[i + 1], &d = nodes[i + 2];
-    const Sized node = merged(a, b, c, d);
+    const Sized node = merged(a, b, c, d, line.burgers);
     const bool fits = fullness(a, node) < 1 && fullness(node, d) < 1;
     const bool sliver = fullness(b, c) < sliver_ratio || (i == 1 && fullness(a, b) < sliver_ratio) ||
                         (i + 3 == nodes.size() && fullness(c, d) < sliver_ratio);
@@ -131,7 +145,7 @@ void remesh(Line& line, const Spacing& spacing, const Stack& stack, std::span<co
   std::vector<Sized> nodes = wanted_lengths(line, spacing, stack, clearances);
   if (line.joined()) move_seam(nodes);
   // A pinned line keeps its corners exactly.
-  if (!line.pinned) nodes = coarsened(nodes, line.joined() ? 7 : 3, stack);
+  if (!line.pinned) nodes = coarsened(nodes, line, stack);
   if (nodes.size() == 3 && (line.start == LineEnd::junction || line.end == LineEnd::junction))
     centre_lone_node(nodes, stack);
   line.nodes = {nodes.front().node};
