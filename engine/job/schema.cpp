@@ -16,8 +16,7 @@ namespace {
 
 /// Keys and values of the job format that this version cannot run, by the message or enumeration they belong to.
 /// Calling them misspelt would send the user looking for a typing error.
-constexpr auto unsupported =
-    std::to_array<std::string_view>({"JobSpec.island", "JobSpec.mask", "ElasticSolver.spectral"});
+constexpr auto unsupported = std::to_array<std::string_view>({"JobSpec.island", "JobSpec.mask"});
 
 bool is_unsupported(const std::string& type, std::string_view word) {
   return std::ranges::find(unsupported, child_key(type, word)) != unsupported.end();

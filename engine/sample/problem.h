@@ -44,9 +44,13 @@ struct Physics {
 
 enum class Integrator { implicit, abm };
 
+/// How the stress of surfaces and interfaces is found.
+enum class ElasticSolver { fe, spectral };
+
 struct Numerics {
   double refine = 1;  ///< Divides every length of the discretisation, and tightens the tolerances to match.
   Integrator integrator = Integrator::implicit;
+  ElasticSolver elastic_solver = ElasticSolver::spectral;
 };
 
 struct OutputRequest {
