@@ -48,8 +48,7 @@ class Simulation {
   bool run_recipe_step(std::size_t index, const ProgressCallback& on_progress, const std::stop_token& stop) {
     Moment now(problem_, media_, index, 0);
     const double begun = time_, duration = now.step().duration;
-    const bool abm = problem_.numerics.integrator == Integrator::abm;
-    const std::unique_ptr<TimeStepper> stepper = abm ? make_abm_stepper(now.step()) : make_implicit_stepper(now.step());
+    const std::unique_ptr<TimeStepper> stepper = make_stepper(problem_.numerics.integrator, now.step());
     set_temperature(network_, problem_.sample, now.stack.temperature);
     images_.restart();
 

@@ -70,4 +70,8 @@ class TimeStepper {
 /// Euler–trapezoid method, and again whenever the nodes change.
 [[nodiscard]] std::unique_ptr<TimeStepper> make_abm_stepper(const Step& step);
 
+[[nodiscard]] inline std::unique_ptr<TimeStepper> make_stepper(Integrator integrator, const Step& step) {
+  return integrator == Integrator::abm ? make_abm_stepper(step) : make_implicit_stepper(step);
+}
+
 }  // namespace epidis

@@ -69,18 +69,9 @@ double fullness(const Sized& from, const Sized& to) {
 }
 
 /// The node that replaces b and c, placed so that the path from a to d encloses the same area with its chord.
-Sized merged(const Sized& a, const Sized& b, const Sized& c, const Sized& d, const Vector3& burgers) {
+Sized merged(const Sized& a, const Sized& b, const Sized& c, const Sized& d) {
   const Vector3 origin = a.node.position;
   const Vector3 first = b.node.position - origin, second = c.node.position - origin, chord = d.node.position - origin;
-  // Where the line changes from one slip plane to another, the corner has to stay on both.
-  constexpr double sharp = 0.5, flat = 0.02;
-  const double first_fold = fold_between(burgers, first, second - first),
-               second_fold = fold_between(burgers, second - first, chord - second);
-  const auto has_room = [&](const Sized& corner) {
-    return std::min(fullness(a, corner), fullness(corner, d)) > sliver_ratio;
-  };
-  if (first_fold > sharp && second_fold < flat && has_room(b)) return b;
-  if (second_fold > sharp && first_fold < flat && has_room(c)) return c;
   Sized node{interpolate(b.node, c.node, 0.5), (b.length + c.length) / 2};
   const Vector3 offset = chord.cross(first.cross(second) + second.cross(chord)) / chord.squaredNorm();
   // At the tip of a hairpin no such place is near.
@@ -90,20 +81,37 @@ Sized merged(const Sized& a, const Sized& b, const Sized& c, const Sized& d, con
   return node;
 }
 
+/// The ends, and the nodes where the line changes from one plane to another. Moving one would take it off both.
+std::vector<bool> corners_of(const std::vector<Sized>& nodes, const Vector3& burgers) {
+  constexpr double sharp = 0.5, flat = 0.02;
+  std::vector<double> folds(nodes.size(), 0.0);
+  for (std::size_t i = 1; i + 1 < nodes.size(); ++i) {
+    const Vector3& here = nodes[i].node.position;
+    folds[i] = fold_between(burgers, here - nodes[i - 1].node.position, nodes[i + 1].node.position - here);
+  }
+  std::vector<bool> corners(nodes.size(), true);
+  for (std::size_t i = 1; i + 1 < nodes.size(); ++i) {
+    corners[i] = folds[i] > sharp && std::max(folds[i - 1], folds[i + 1]) < flat;
+  }
+  return corners;
+}
+
 std::vector<Sized> coarsened(const std::vector<Sized>& nodes, const Line& line, const Stack& stack) {
   const std::size_t least_count = line.joined() ? 7 : 3;
+  const std::vector<bool> corners = corners_of(nodes, line.burgers);
   std::vector<Sized> kept{nodes.front()};
   std::size_t count = nodes.size();
   for (std::size_t i = 1; i < nodes.size(); ++i) {
     kept.push_back(nodes[i]);
     if (i + 2 >= nodes.size() || count <= least_count) continue;
     const Sized &a = kept[kept.size() - 2], &b = nodes[i], &c = nodes[i + 1], &d = nodes[i + 2];
-    const Sized node = merged(a, b, c, d, line.burgers);
+    const Sized node = merged(a, b, c, d);
+    const double shortest =
+        std::min({fullness(b, c), corners[i - 1] ? fullness(a, b) : 1, corners[i + 2] ? fullness(c, d) : 1});
     const bool fits = fullness(a, node) < 1 && fullness(node, d) < 1;
-    const bool sliver = fullness(b, c) < sliver_ratio || (i == 1 && fullness(a, b) < sliver_ratio) ||
-                        (i + 3 == nodes.size() && fullness(c, d) < sliver_ratio);
+    const bool merges = corners[i] || corners[i + 1] ? shortest < sliver_ratio / 3 : fits || shortest < sliver_ratio;
     const double z = node.node.position.z();
-    if (!(fits || sliver) || z >= stack.top() || z <= stack.bottom()) continue;
+    if (!merges || z >= stack.top() || z <= stack.bottom()) continue;
     kept.back() = node;
     --count;
     ++i;

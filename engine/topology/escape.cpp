@@ -74,6 +74,15 @@ void append_inside_parts(Line line, const Stack& stack, Network& parts) {
   }
 }
 
+/// Of a closed loop. It is the radius of a round one.
+double mean_width(const Line& loop, double length) {
+  Vector3 twice_area = Vector3::Zero();
+  for (std::size_t i = 0; i < loop.segment_count(); ++i) {
+    twice_area += (loop.nodes[i].position - loop.nodes.front().position).cross(loop.chord(i));
+  }
+  return twice_area.norm() / length;
+}
+
 bool has_collapsed(const Line& line, const Stack& stack) {
   // In core radii: about the perimeter of a loop that its own core would fill.
   constexpr double least_length = 8;
@@ -81,8 +90,10 @@ bool has_collapsed(const Line& line, const Stack& stack) {
   // A loop needs three corners to enclose anything, and a half loop one under the surface.
   const bool flat = line.nodes.size() < (line.joined() ? 4 : 3);
   const bool crosses_cell = line.joined() && (line.nodes.back().position - line.nodes.front().position).norm() > 1e-6;
-  return !crosses_cell &&
-         (flat || line.arc_lengths().back() < least_length * core_radius_at(line, stack, line.nodes.front()));
+  const double length = line.arc_lengths().back(), radius = core_radius_at(line, stack, line.nodes.front());
+  // Annihilation leaves short slits, whose sides lie within each other's core.
+  const bool slit = line.joined() && length < 4 * least_length * radius && mean_width(line, length) < 1.25 * radius;
+  return !crosses_cell && (flat || slit || length < least_length * radius);
 }
 
 }  // namespace

@@ -89,7 +89,7 @@ bool Reactions::apply(Network& network, const Stack& stack) {
   for (std::size_t count = 0; count <= 10 * node_count + 1; ++count) {
     const std::vector<Unzipped> spent = remove_spent_arms(network, stack);
     unzipped_.insert(unzipped_.end(), spent.begin(), spent.end());
-    if (!react_once(network, stack)) return changed || !spent.empty();
+    if (spent.empty() && !react_once(network, stack)) return changed;
     remove_escaped(network, stack);
     changed = true;
   }

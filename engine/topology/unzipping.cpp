@@ -28,6 +28,11 @@ void move_arms(Network& network, const Vector3& from, const Vector3& to, LineEnd
   for (Line& line : network) {
     move(line.start, line.nodes.front().position);
     move(line.end, line.nodes.back().position);
+    // An end may have come to lie on the node next to it.
+    constexpr double rounding = 1e-3;
+    if (line.nodes.size() > 2 && line.chord(0).norm() < rounding) line.nodes.erase(line.nodes.begin() + 1);
+    if (line.nodes.size() > 2 && line.chord(line.segment_count() - 1).norm() < rounding)
+      line.nodes.erase(line.nodes.end() - 2);
   }
 }
 

@@ -40,8 +40,8 @@ Vector3 shift_of(const Problem& problem) {
 
 TEST(Peierls, StressOnThePrismPlaneOfGaNHasTheCheckValues) {
   const PeierlsStress peierls(make_material("GaN"), {{1, 0, 0}}, {{0, 1, 0}}, 1300);
-  EXPECT_NEAR(peierls.at(0) / units::megapascal, 93, 0.02 * 93);
-  EXPECT_NEAR(peierls.at(1) / units::megapascal, 592, 0.02 * 592);
+  EXPECT_LT(report("edge", peierls.at(0) / units::megapascal, 93), 0.02);
+  EXPECT_LT(report("screw", peierls.at(1) / units::megapascal, 592), 0.02);
 }
 
 TEST(Glide, EdgeLineStandsBelowThePeierlsStressAndRunsWithTheExcessAboveIt) {
@@ -57,7 +57,7 @@ TEST(Glide, EdgeLineStandsBelowThePeierlsStressAndRunsWithTheExcessAboveIt) {
       PeierlsStress(make_material("GaN"), {{1, 0, 0}}, {{0, 1, 0}}, 1300).at(0) / units::megapascal;
   EXPECT_LT(shift(threshold - 1), 1e-9);
   const double exact = 3e3 * units::metre * 50 * boltzmann_factor(2.1, 1300) * 1e-5;
-  EXPECT_NEAR(shift(threshold + 50), exact, 1e-4 * exact);
+  EXPECT_LT(report("glide of an edge line", shift(threshold + 50), exact), 1e-4);
 }
 
 TEST(Glide, ScrewInGaAsTakesTheMoreStressedPlaneAtThePowerLawSpeed) {
@@ -70,7 +70,7 @@ TEST(Glide, ScrewInGaAsTakesTheMoreStressedPlaneAtThePowerLawSpeed) {
   const double exact =
       1.9e3 * units::metre * std::pow(traction.dot(normal) / units::megapascal, 1.7) * boltzmann_factor(1, 700) * 1e-3;
   EXPECT_NEAR(shift.dot(normal), 0, 1e-6);
-  EXPECT_NEAR(shift.norm(), exact, 1e-4 * exact);
+  EXPECT_LT(report("glide of a screw", shift.norm(), exact), 1e-4);
 }
 
 TEST(Glide, FrankReadSourceStaysInItsPlaneAndShedsALoopOnlyUnderEnoughStress) {
@@ -90,6 +90,52 @@ TEST(Glide, FrankReadSourceStaysInItsPlaneAndShedsALoopOnlyUnderEnoughStress) {
   ASSERT_GE(lines.size(), 2U);
   EXPECT_LT((lines[1].points.front() - lines[1].points.back()).norm(), 1e-9);
   for (const Vector3& point : lines[1].points) EXPECT_NEAR(point.z(), -300, 1e-6);
+}
+
+TEST(Glide, FrankReadSourceBreaksOutAtTheStressOfDeWitAndKoehler) {
+  // The source is an edge line, so the widest loop between its anchors has screws there: τ b L = 2 E(screw).
+  Problem problem =
+      core_only("GaN", 1e-3, 1300,
+                {"physics.peierls=false", "physics.pipe_climb=false", "physics.bulk_climb=false", "cell.size=2000nm"});
+  problem.lines = {{{{1, 0, 0}}, {{100, 50, -300}, {100, 150, -300}}, LineEnd::anchor, LineEnd::anchor}};
+  const Vector3 burgers = problem.sample.burgers(problem.lines[0].burgers, 1300);
+  const double exact =
+      2 * core_energy({{burgers, {Vector3::Zero(), Vector3::UnitX()}}}, problem) / (burgers.norm() * 100);
+
+  double low = 0.9 * exact, high = 1.1 * exact;
+  for (int i = 0; i < 6; ++i) {
+    const double stress = problem.sample.load(0, 2) = problem.sample.load(2, 0) = (low + high) / 2;
+    std::stop_source broke_out;
+    const auto watch = [&](double, const Frame& state) {
+      if (state.misfit_length > 400) broke_out.request_stop();
+    };
+    (simulate(problem, watch, broke_out.get_token()) ? low : high) = stress;
+  }
+  EXPECT_LT(report("Frank-Read stress", (low + high) / 2, exact), 0.02);
+}
+
+TEST(Glide, EverySlipSystemOfWurtziteCarriesAnEdgeLineInItsOwnPlane) {
+  const Lattice lattice = make_material("GaN").lattice(1300);
+  int count = 0;
+  for (const LatticeVector& burgers : {LatticeVector{{1, 0, 0}}, {{0, 0, 1}}, {{1, 0, 1}}}) {
+    for (const LatticePlane& plane : slip_planes(Structure::wurtzite, burgers)) {
+      // The cell is turned so that the line lies along x, b along y and the plane's normal along z.
+      Problem problem = core_only("GaN", 1e-6, 1300, {"physics.pipe_climb=false"});
+      const Vector3 along = lattice.vector(burgers).normalized(), normal = lattice.reciprocal(plane).normalized();
+      problem.sample.rotation << along.cross(normal).transpose(), along.transpose(), normal.transpose();
+      problem.lines = {straight_along_x("[0001]")};
+      problem.lines[0].burgers = burgers;
+      const double threshold = PeierlsStress(problem.sample.substrate, burgers, plane, 1300).at(0);
+      problem.sample.load(1, 2) = problem.sample.load(2, 1) = threshold + 100 * units::megapascal;
+      const Vector3 shift = shift_of(problem);
+      const double exact = 3e3 * units::metre * 100 * boltzmann_factor(2.1, 1300) * 1e-6;
+      EXPECT_NEAR(std::abs(shift.y()), exact, 1e-4 * exact);
+      EXPECT_NEAR(shift.z(), 0, 1e-6);
+      ++count;
+    }
+  }
+  // Basal, prismatic and two pyramidal planes for a; six prismatic for c; one prismatic and three pyramidal for a+c.
+  EXPECT_EQ(count, 4 + 6 + 4);
 }
 
 TEST(Glide, LineOutsideEverySlipPlaneMovesNoVolume) {
@@ -131,7 +177,7 @@ TEST(PipeClimb, RippleDecaysAtTheFourthPowerOfItsWavenumber) {
   })};
   const std::vector<Vector3> points = run(problem).lines.at(0).points;
   const auto [low, high] = std::ranges::minmax(points, {}, [](const Vector3& point) { return point.y(); });
-  EXPECT_NEAR(std::log(2 * amplitude / (high.y() - low.y())), 1, 0.05);
+  EXPECT_LT(report("ripple's decay", std::log(2 * amplitude / (high.y() - low.y())), 1), 0.05);
 }
 
 TEST(PipeClimb, OvalLoopTurnsRoundAndKeepsItsArea) {
@@ -143,7 +189,7 @@ TEST(PipeClimb, OvalLoopTurnsRoundAndKeepsItsArea) {
     })};
     const std::vector<Vector3> points = run(problem).lines.at(0).points;
     const double area = vector_area(problem.lines[0].points).z();
-    EXPECT_NEAR(vector_area(points).z(), area, 0.01 * area);
+    EXPECT_LT(report("loop's area", vector_area(points).z(), area), 0.01);
     for (const Vector3& point : points)
       EXPECT_NEAR((point - Vector3(100, 100, -500)).norm(), std::sqrt(area / pi), 0.3);
   }

@@ -1,14 +1,19 @@
 #include "tests/verification/support.h"
 
+#include <algorithm>
 #include <fstream>
+#include <iostream>
+#include <numbers>
 #include <sstream>
 #include <stdexcept>
 
 #include "engine/core/geometry.h"
 #include "engine/core/units.h"
 #include "engine/crystal/miller.h"
+#include "engine/elasticity/angular_integrals.h"
 #include "engine/job/build_problem.h"
 #include "engine/job/job_file.h"
+#include "engine/sample/stack.h"
 
 namespace epidis::testing {
 namespace {
@@ -82,6 +87,65 @@ Vector3 vector_area(const std::vector<Vector3>& points) {
   for (std::size_t i = 1; i + 1 < points.size(); ++i)
     area += (points[i] - points[0]).cross(points[i + 1] - points[0]) / 2;
   return area;
+}
+
+double report(const std::string& name, double found, double exact) {
+  std::cout << name << ": " << found << " for " << exact << ", error " << 100 * (found / exact - 1) << " %\n";
+  return std::abs(found / exact - 1);
+}
+
+double distance_to_lines(const Vector3& point, const std::vector<LineResult>& lines, double cell_size) {
+  double distance = INFINITY;
+  for (const LineResult& line : lines) {
+    for (std::size_t i = 0; i + 1 < line.points.size(); ++i) {
+      const Vector3 image = line.points[i] + nearest_image(point - line.points[i], cell_size);
+      distance = std::min(distance, distance_to_segment(image, line.points[i], line.points[i + 1]));
+    }
+  }
+  return distance;
+}
+
+double core_energy(const std::vector<LineResult>& lines, const Problem& problem) {
+  const Material& material = problem.sample.substrate;
+  const Stiffness stiffness = material.stiffness.rotated(problem.sample.rotation);
+  // These tests use lines of type a, and their sums.
+  const double shortest =
+      problem.sample.burgers(burgers_variants(material.structure, BurgersType::a)[0], problem.sample.temperature)
+          .norm();
+  const double scale = 4 * std::numbers::pi * material.core(BurgersType::a, shortest).energy /
+                       (material.stiffness.shear_modulus() * shortest * shortest);
+  double energy = 0;
+  for (const LineResult& line : lines) {
+    for (std::size_t i = 0; i + 1 < line.points.size(); ++i) {
+      const Vector3 chord = line.points[i + 1] - line.points[i];
+      energy +=
+          scale * chord.norm() * line.burgers.dot(angular_integrals(stiffness, chord.normalized()).b * line.burgers);
+    }
+  }
+  return energy;
+}
+
+double unbalanced_burgers(const Results& results, const Problem& problem) {
+  const Stack stack = final_stack(problem.sample, problem.steps);
+  std::vector<std::pair<Vector3, Vector3>> ends;
+  for (const LineResult& line : results.lines) {
+    ends.insert(ends.end(), {{line.points.front(), line.burgers}, {line.points.back(), -line.burgers}});
+  }
+  for (const PlacedLine& line : problem.lines) {
+    const Vector3 burgers = problem.sample.burgers(line.burgers, stack.temperature);
+    if (line.start == LineEnd::anchor) ends.emplace_back(line.points.front(), -burgers);
+    if (line.end == LineEnd::anchor) ends.emplace_back(line.points.back(), burgers);
+  }
+  double worst = 0;
+  for (const auto& end : ends) {
+    if (end.first.z() == stack.top() || end.first.z() == stack.bottom()) continue;
+    Vector3 net = Vector3::Zero();
+    for (const auto& [point, burgers] : ends) {
+      if (nearest_image(point - end.first, stack.cell_size).norm() < 1e-6) net += burgers;
+    }
+    worst = std::max(worst, net.norm());
+  }
+  return worst;
 }
 
 }  // namespace epidis::testing

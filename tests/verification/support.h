@@ -49,4 +49,17 @@ struct Row {
 /// The area that a closed line encloses, as a vector.
 [[nodiscard]] Vector3 vector_area(const std::vector<Vector3>& points);
 
+/// Prints a result beside the exact one, and returns the size of its relative error.
+double report(const std::string& name, double found, double exact);
+
+/// From a point to the nearest of the lines or their periodic images.
+[[nodiscard]] double distance_to_lines(const Vector3& point, const std::vector<LineResult>& lines, double cell_size);
+
+/// Of lines in the substrate at the starting temperature, from the plain angular integrals.
+[[nodiscard]] double core_energy(const std::vector<LineResult>& lines, const Problem& problem);
+
+/// The largest net Burgers vector that leaves any point inside the crystal, counting what each anchor of the problem
+/// supplies from below.
+[[nodiscard]] double unbalanced_burgers(const Results& results, const Problem& problem);
+
 }  // namespace epidis::testing
