@@ -36,8 +36,10 @@ class ClusterEquations {
 
   /// Solves until no node changes between sticking and slipping. Returns whether that succeeded.
   bool solve(Changes& changes) {
-    constexpr int iteration_limit = 40;
-    for (int iteration = 0; iteration < iteration_limit; ++iteration) {
+    // Slip may spread by as little as one node in each round.
+    std::size_t iteration_limit = 40;
+    for (const Chain& chain : chains_) iteration_limit += chain.rows.size();
+    for (std::size_t iteration = 0; iteration < iteration_limit; ++iteration) {
       const std::optional<std::vector<std::vector<Stencil>>> solution = solve_chains(chains_, junction_count());
       if (!solution) break;
       if (update_slip(*solution)) continue;

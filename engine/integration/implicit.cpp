@@ -1,10 +1,30 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/core/geometry.h"
 #include "engine/integration/time_stepper.h"
 
 namespace epidis {
 namespace {
+
+/// Whether the whole step went much further than the two halves, at the node where they differ most. The line is then
+/// held by something stiffer than the equations know, and extrapolation could keep it just short of rest for ever.
+bool overshoots(const Network& network, const Cluster& cluster, const Changes& halves, const Changes& difference) {
+  constexpr double least_difference = 0.04, share = 0.4;
+  double largest = least_difference;
+  bool result = false;
+  for (const std::size_t line : cluster.lines) {
+    for (std::size_t node = 0; node < halves[line].size(); ++node) {
+      const Vector3 tangent = network[line].tangent(node);
+      const Vector3 excess = -normal_part(difference[line][node].displacement, tangent);
+      if (excess.norm() <= largest) continue;
+      largest = excess.norm();
+      const Vector3 moved = normal_part(halves[line][node].displacement, tangent);
+      result = excess.dot(moved) > share * moved.squaredNorm();
+    }
+  }
+  return result;
+}
 
 class ImplicitStepper final : public TimeStepper {
  public:
@@ -28,7 +48,12 @@ class ImplicitStepper final : public TimeStepper {
 
     const Changes halves = add_scaled(std::move(*second), 1, *first);
     Changes difference = add_scaled(halves, -1, *whole);
-    return Attempt{add_scaled(halves, 1, difference), std::move(difference)};
+    Changes result = add_scaled(halves, 1, difference);
+    for (const Cluster& cluster : start.plan.clusters) {
+      if (!overshoots(start.network, cluster, halves, difference)) continue;
+      for (const std::size_t line : cluster.lines) result[line] = halves[line];
+    }
+    return Attempt{std::move(result), std::move(difference)};
   }
 
   [[nodiscard]] double step_factor(double error) const override {

@@ -120,13 +120,16 @@ bool NodeEquations::update_slip(const Stencil& unknowns) {
   if (slip_sign_ != 0) {
     if (slip_sign_ * glide_distance_.dot(unknowns) >= -1e-10) return false;
     slip_sign_ = 0;
+    ++stops_;
     rows_.row(glide_row) = glide_distance_;
     rows_.row(tangent_row) = slide_when_stuck_;
     return true;
   }
   const double force = glide_force_.dot(unknowns);
   const double excess = std::abs(force) - glide_.threshold;
-  if (glide_.unit_speed == 0 || excess <= 1e-6 * glide_.unit_force) return false;
+  // A node that keeps changing its mind is at its threshold, and may as well stand.
+  constexpr int most_stops = 3;
+  if (glide_.unit_speed == 0 || excess <= 1e-6 * glide_.unit_force || stops_ == most_stops) return false;
   const double sign = std::copysign(1.0, force);
   rows_.row(glide_row) =
       glide_distance_ - time_step_ * glide_.mobility(excess) * (glide_force_ - constant(sign * glide_.threshold));

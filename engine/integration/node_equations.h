@@ -31,6 +31,7 @@ class NodeEquations {
   Glide glide_;
   double time_step_;
   double slip_sign_ = 0;
+  int stops_ = 0;  ///< How often it has gone back from slipping to sticking.
 };
 
 }  // namespace epidis

@@ -27,9 +27,9 @@ struct Tolerance {
 constexpr Tolerance position_tolerance{0.03, 0.25};
 constexpr Tolerance shape_tolerance{0.02, 0.15};  ///< Of the direction of a segment.
 
-/// Over its tolerance.
+/// Over its tolerance. The direction of a segment is judged over at least `least_length`.
 double error_of(const Line& line, std::span<const NodeChange> result, std::span<const NodeChange> errors,
-                std::span<const double> clearances) {
+                std::span<const double> clearances, double least_length) {
   const double line_length = line.arc_lengths().back();
   double worst = 0;
   for (std::size_t i = 0; i < line.nodes.size(); ++i) {
@@ -40,7 +40,7 @@ double error_of(const Line& line, std::span<const NodeChange> result, std::span<
     worst = std::max(worst, position.ratio(normal_part(errors[i].displacement, tangent), line.burgers, tangent));
     if (i == 0) continue;
     const Vector3 chord = line.chord(i - 1) + result[i].displacement - result[i - 1].displacement;
-    const Vector3 strain = (errors[i].displacement - errors[i - 1].displacement) / chord.norm();
+    const Vector3 strain = (errors[i].displacement - errors[i - 1].displacement) / std::max(chord.norm(), least_length);
     const Vector3 along = chord.normalized();
     worst = std::max(worst, shape_tolerance.ratio(normal_part(strain, along), line.burgers, along));
   }
@@ -130,9 +130,12 @@ StepTaken TimeStepper::advance(Network& network, const Moment& start, double lim
     }
 
     Judgement worst{0, 0, std::abs(end.stack.top() - start.stack.top())};
+    // What a burst of glide does to the boundary layer heals long before growth can bury it.
+    const bool burst = length < 1e-6 * start.step().duration;
     for (std::size_t i = 0; i < network.size(); ++i) {
-      const double error =
-          error_of(network[i], tried->result[i], tried->error[i], clearances[i]) * std::pow(start.refine(), 2);
+      const double least_length = burst ? state.plan.lines[i].resolution.spacing.finest : 0;
+      const double error = error_of(network[i], tried->result[i], tried->error[i], clearances[i], least_length) *
+                           std::pow(start.refine(), 2);
       worst.error = std::max(worst.error, error);
       judge_travel(network[i], state.plan.lines[i], tried->result[i], clearances[i], worst);
     }

@@ -86,13 +86,14 @@ TEST(Junction, LomerLockGrowsToTheLengthOfLeastEnergy) {
 TEST(Junction, UnzipsUnderLoadAndGivesBackItsTwoLines) {
   const auto lines_after = [](double duration) {
     Problem problem = lomer_pair(duration);
-    problem.sample.load(2, 2) = 0.45;
+    // This drives the two lines in opposite directions.
+    problem.sample.load.diagonal() << 0.3, -0.3, 0;
     const Results results = run(problem);
     EXPECT_LT(unbalanced_burgers(results, problem), 1e-9);
     return results.lines;
   };
   EXPECT_EQ(lines_after(1e-5).size(), 5U);
-  const std::vector<LineResult> lines = lines_after(1.2e-2);
+  const std::vector<LineResult> lines = lines_after(6e-3);
   ASSERT_EQ(lines.size(), 2U);
   for (const LineResult& line : lines) EXPECT_NE(line.burgers.z(), 0);
 }
