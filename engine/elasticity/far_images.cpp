@@ -1,7 +1,6 @@
 #include "engine/elasticity/far_images.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -15,7 +14,6 @@ constexpr double window_width = 0.9;
 constexpr double window_inner = 0.75;  ///< Just clear of the cell's corners.
 constexpr double window_middle = window_inner + 2.5 * window_width;
 constexpr double window_outer = window_middle + 2.5 * window_width;
-constexpr int lateral_count = 6;
 
 double window(double radius) {
   if (radius <= window_inner) return 1;
@@ -58,8 +56,9 @@ Stencil lattice_stencil(const Vector2& point) {
   return stencil;
 }
 
-/// The integral of (1 − window) × field over the plane, for sources that reach `reach` above or below it.
-Stencil plane_stencil(double reach) {
+/// The integral of (1 − window) × field over the plane, for sources that reach `reach` above or below it. An even
+/// `angle_count` pairs each point with its opposite, so that the slowly falling odd part cancels.
+Stencil plane_stencil(double reach, int angle_count) {
   static const std::vector<QuadraturePoint> fine = gauss_rule(10);
   static const std::vector<QuadraturePoint> coarse = gauss_rule(4);
   std::vector<QuadraturePoint> radii;
@@ -77,9 +76,7 @@ Stencil plane_stencil(double reach) {
     }
   }
 
-  // An even count pairs each point with its opposite, so that the slowly falling odd part cancels.
-  constexpr int angle_count = 20;
-  constexpr double angle_step = 2 * std::numbers::pi / angle_count;
+  const double angle_step = 2 * std::numbers::pi / angle_count;
   Stencil stencil;
   for (const auto& [radius, weight] : radii) {
     for (int i = 0; i < angle_count; ++i) {
@@ -90,75 +87,42 @@ Stencil plane_stencil(double reach) {
   return stencil;
 }
 
-const std::vector<Stencil>& lattice_stencils() {
-  static const std::vector<Stencil> stencils = [] {
-    std::vector<Stencil> made;
-    const std::vector<double> nodes = chebyshev_nodes(lateral_count, 0, 1);
-    for (const double y : nodes) {
-      for (const double x : nodes) made.push_back(lattice_stencil({x, y}));
-    }
-    return made;
-  }();
-  return stencils;
+/// In cells: how far the sources lie above or below any point of the box.
+double reach_of(std::span<const Segment> segments, const Box& box, double cell_size) {
+  Box all = box;
+  for (const Segment& segment : segments) all.extend(segment.start).extend(segment.end);
+  return std::max(all.max().z() - box.min().z(), box.max().z() - all.min().z()) / cell_size;
 }
 
 }  // namespace
 
-FarImages::FarImages(const Medium& medium, std::span<const Segment> segments, double cell_size, double bottom,
-                     double top)
-    : cell_size_(cell_size), bottom_(bottom), top_(top), lateral_nodes_(chebyshev_nodes(lateral_count, 0, cell_size)) {
-  const double height = (top - bottom) / cell_size;
-  heights_ = chebyshev_nodes(height < 1e-6 ? 1 : 2 + static_cast<int>(std::ceil(3 * height)), bottom, top);
-  double reach = 0;
-  for (const Segment& segment : segments) {
-    reach = std::max({reach, std::abs(segment.start.z() - bottom), std::abs(segment.end.z() - bottom)});
+void FarImages::fill(FieldTable& table) const {
+  const std::vector<FieldPoint> nodes = table.nodes();
+  const std::size_t level_size = table.counts()[0] * table.counts()[1];
+  const Stencil plane = plane_stencil(reach_of(segments, table.box(), cell_size), 20);
+  std::vector<Distortion> means(table.counts()[2]);
+#pragma omp taskloop default(shared) grainsize(4)
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    const Vector3& node = nodes[i].position;
+    table.values[i] = lattice_stencil(node.head<2>() / cell_size).apply(medium, segments, cell_size, node.z());
+    if (i % level_size == 0) means[i / level_size] = plane.apply(medium, segments, cell_size, node.z());
   }
-  const Stencil plane = plane_stencil(reach / cell_size + height);
-  const std::vector<Stencil>& lattice = lattice_stencils();
-
-  means_.resize(heights_.size());
-  table_.resize(heights_.size() * lattice.size());
-#pragma omp parallel
-  {
-#pragma omp for schedule(dynamic) nowait
-    for (std::size_t k = 0; k < means_.size(); ++k) means_[k] = plane.apply(medium, segments, cell_size, heights_[k]);
-#pragma omp for schedule(dynamic)
-    for (std::size_t i = 0; i < table_.size(); ++i) {
-      table_[i] = lattice[i % lattice.size()].apply(medium, segments, cell_size, heights_[i / lattice.size()]);
-    }
-  }
-  for (std::size_t i = 0; i < table_.size(); ++i) table_[i] += means_[i / lattice.size()];
+  for (std::size_t i = 0; i < nodes.size(); ++i) table.values[i] += means[i / level_size];
 }
 
-double FarImages::change_for(const Medium& medium, std::span<const Segment> segments) const {
-  const std::vector<Stencil>& lattice = lattice_stencils();
-  constexpr std::size_t last = lateral_count - 1;
-  double change = 0;
-  std::size_t level = 0;
-  for (const std::size_t corner : {std::size_t{0}, last, last * (lateral_count + 1), last * lateral_count}) {
-    const Distortion fresh = lattice[corner].apply(medium, segments, cell_size_, heights_[level]) + means_[level];
-    change = std::max(change, (fresh - table_[level * lattice.size() + corner]).cwiseAbs().maxCoeff());
-    level = (level + 1) % heights_.size();
-  }
-  return change;
-}
-
-Distortion FarImages::at(const Vector3& point) const {
-  std::array<double, lateral_count> along_x{};
-  std::array<double, lateral_count> along_y{};
-  for (std::size_t i = 0; i < lateral_count; ++i) {
-    along_x[i] = lagrange(lateral_nodes_, i, point.x());
-    along_y[i] = lagrange(lateral_nodes_, i, point.y());
-  }
-  Distortion sum = Distortion::Zero();
-  auto entry = table_.begin();
-  for (std::size_t k = 0; k < heights_.size(); ++k) {
-    const double z = lagrange(heights_, k, point.z());
-    for (const double y : along_y) {
-      for (const double x : along_x) sum += (x * y * z) * *entry++;
+std::vector<Distortion> FarImages::samples(const Box& box) const {
+  // Few angles show a change as well as many do.
+  const Stencil plane = plane_stencil(reach_of(segments, box, cell_size), 4);
+  std::vector<Distortion> values(4);
+#pragma omp taskloop default(shared) grainsize(1)
+  for (std::size_t level = 0; level < 2; ++level) {
+    const double z = level == 0 ? box.min().z() : box.max().z();
+    const Distortion mean = plane.apply(medium, segments, cell_size, z);
+    for (std::size_t x = 0; x < 2; ++x) {
+      values[2 * level + x] = mean + lattice_stencil(Vector2(x, x ^ level)).apply(medium, segments, cell_size, z);
     }
   }
-  return sum;
+  return values;
 }
 
 }  // namespace epidis

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <span>
+#include <tuple>
 #include <vector>
 
+#include "engine/elasticity/field_table.h"
 #include "engine/elasticity/medium.h"
 
 namespace epidis {
@@ -13,30 +16,25 @@ namespace epidis {
 /// The sum is Ewald's, with the split made by a window in real space. Images inside the window are added one by one.
 /// What the window leaves out is so smooth that, of its Fourier series, only the mean is left: an integral over the
 /// plane. The window is centred on the field point, so every term is periodic.
-class FarImages {
- public:
-  /// `segments` lie in the cell at the origin. The table holds from `bottom` to `top`, about one cell apart at most.
-  FarImages(const Medium& medium, std::span<const Segment> segments, double cell_size, double bottom, double top);
+struct FarImages {
+  const Medium& medium;
+  std::span<const Segment> segments;  ///< They lie in the cell at the origin, and so must the table.
+  double cell_size;
 
-  [[nodiscard]] Distortion at(const Vector3& point) const;
+  void fill(FieldTable& table) const;
 
-  [[nodiscard]] bool covers(double bottom, double top) const { return bottom_ <= bottom && top <= top_; }
-
-  /// By how much the table would change if it were made for `segments`, judged at corners of the cell, which are
-  /// nearest to the images.
-  [[nodiscard]] double change_for(const Medium& medium, std::span<const Segment> segments) const;
-
- private:
-  double cell_size_;
-  double bottom_;
-  double top_;
-  std::vector<Distortion> means_;  ///< By height: the part of the table that is the same over the plane.
-  std::vector<double> lateral_nodes_;
-  std::vector<double> heights_;
-  std::vector<Distortion> table_;  ///< By height, then y, then x.
+  /// Values that change as much as a table would: at corners of its box, which are nearest to the images.
+  [[nodiscard]] std::vector<Distortion> samples(const Box& box) const;
 };
 
-/// Tables by crystal and band of heights, which serve again while the lines have hardly moved as seen from afar.
-using FarTables = std::map<std::pair<const Medium*, long>, FarImages>;
+/// The far field in one box, and the samples that were taken with it.
+struct FarTable {
+  std::optional<FieldTable> field;
+  std::vector<Distortion> samples;
+};
+
+/// Tables that serve again while the lines have hardly moved as seen from afar. They are filed by crystal, then by the
+/// number of boxes along a side of the cell, then by the box's place along x, y and z.
+using FarTables = std::map<std::tuple<const Medium*, long, long, long, long>, FarTable>;
 
 }  // namespace epidis

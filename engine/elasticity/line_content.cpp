@@ -8,24 +8,25 @@ namespace {
 /// A segment that rises less than this counts as level, which keeps rounding out of the running slope.
 constexpr double level_tolerance = 1e-6;
 
+/// Where the content jumps, or where its slope does. It is small, so that sorting is quick.
 struct Event {
   double z;
-  Matrix3 jump;
-  Matrix3 slope_change;
+  const Vector3* burgers;
+  const Vector3* start;  ///< Of the segment, whose end follows.
+  double share;          ///< Of the segment's content, that the slope gains. Zero for a jump.
 };
 
 std::vector<Event> sorted_events(std::span<const Polyline> lines) {
   std::vector<Event> events;
   for (const Polyline& line : lines) {
     for (std::size_t i = 0; i + 1 < line.points.size(); ++i) {
-      const Matrix3 content = line.burgers * (line.points[i + 1] - line.points[i]).transpose();
       const double low = std::min(line.points[i].z(), line.points[i + 1].z());
       const double high = std::max(line.points[i].z(), line.points[i + 1].z());
       if (high - low < level_tolerance) {
-        events.push_back({(low + high) / 2, content, Matrix3::Zero()});
+        events.push_back({(low + high) / 2, &line.burgers, &line.points[i], 0});
       } else {
-        events.push_back({low, Matrix3::Zero(), content / (high - low)});
-        events.push_back({high, Matrix3::Zero(), -content / (high - low)});
+        events.push_back({low, &line.burgers, &line.points[i], 1 / (high - low)});
+        events.push_back({high, &line.burgers, &line.points[i], -1 / (high - low)});
       }
     }
   }
@@ -36,16 +37,19 @@ std::vector<Event> sorted_events(std::span<const Polyline> lines) {
 }  // namespace
 
 LineContent::LineContent(std::span<const Polyline> lines) {
+  const std::vector<Event> events = sorted_events(lines);
+  levels_.reserve(events.size() / 2 + lines.size());
   Matrix3 slope = Matrix3::Zero();
-  for (const Event& event : sorted_events(lines)) {
+  for (const Event& event : events) {
     if (levels_.empty()) {
       levels_.push_back({event.z});
     } else if (event.z > levels_.back().z) {
       const Matrix3 reached = levels_.back().above + slope * (event.z - levels_.back().z);
       levels_.push_back({event.z, reached, reached});
     }
-    levels_.back().above += event.jump;
-    slope += event.slope_change;
+    const Matrix3 content = *event.burgers * (event.start[1] - event.start[0]).transpose();
+    if (event.share == 0) levels_.back().above += content;
+    slope += event.share * content;
   }
 }
 

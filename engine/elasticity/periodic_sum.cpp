@@ -3,100 +3,113 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
+
+#include "engine/elasticity/far_field.h"
+#include "engine/elasticity/near_field.h"
 
 namespace epidis {
+namespace {
+
+/// Along a side of the cell. It balances the cost of the near field against that of the tables.
+long patch_count_for(std::size_t line_count) {
+  constexpr std::size_t lines_in_a_patch = 40;
+  std::size_t count = 1;
+  while (line_count > lines_in_a_patch * count * count) count *= 2;
+  return static_cast<long>(count);
+}
+
+/// Halves the cell again and again, down to the patches. Each block hands its far field on to the blocks inside it.
+struct Descent {
+  FarField far;
+  NearField near;
+  double lowest;  ///< The height at which the blocks begin.
+
+  /// Sorts `members` into the blocks of a grid with `count` along each side, and sums the field in each.
+  void visit_blocks(std::span<const std::size_t> members, long count, const FieldTable* parent) const {
+    const double scale = static_cast<double>(count) / far.cell_size;
+    std::map<std::array<long, 3>, std::vector<std::size_t>> blocks;
+    for (const std::size_t i : members) {
+      const Vector3 place = (near.points[i].position - lowest * Vector3::UnitZ()) * scale;
+      // Rounding can leave a folded point on the far wall.
+      const auto lateral = [&](double along) { return std::min(static_cast<long>(along), count - 1); };
+      blocks[{lateral(place.x()), lateral(place.y()), static_cast<long>(place.z())}].push_back(i);
+    }
+#pragma omp taskgroup
+    for (auto& entry : blocks) {
+      const Block block{count, entry.first[0], entry.first[1], entry.first[2]};
+      const std::span<std::size_t> inside = entry.second;
+#pragma omp task firstprivate(block, inside, parent)
+      visit(block, inside, parent);
+    }
+  }
+
+  void visit(const Block& block, std::span<std::size_t> members, const FieldTable* parent) const {
+    Box extent;
+    for (const std::size_t i : members) extent.extend(near.points[i].position);
+    const FieldTable table = far.table(block, extent.min().z(), extent.max().z(), parent);
+    if (block.count < far.tree.patch_count()) {
+      visit_blocks(members, 2 * block.count, &table);
+    } else {
+      near.sum(members, far.near_sources(block), table);
+    }
+  }
+};
+
+/// Takes the content below a height less that above it to the lateral mean of the distortion there. It is Mura's
+/// formula with the mean of ∇G over a plane, which is ∓ z (zz)⁻¹ / 2 per area above and below the source.
+Eigen::Matrix<double, 9, 9> mean_response(const Stiffness& stiffness, double cell_size) {
+  const Matrix3 green =
+      stiffness.christoffel(Vector3::UnitZ(), Vector3::UnitZ()).inverse() / (-2 * cell_size * cell_size);
+  Eigen::Matrix<double, 9, 9> response;
+  for (int part = 0; part < 9; ++part) {
+    Matrix3 imbalance = Matrix3::Zero();
+    imbalance(part) = 1;
+    for (Eigen::Index l = 0; l < 3; ++l) {
+      response.col(part).segment<3>(3 * l) =
+          green * stiffness.stress(imbalance.rowwise().cross(Vector3::Unit(l).transpose())).col(2);
+    }
+  }
+  return response;
+}
+
+}  // namespace
 
 PeriodicSum::PeriodicSum(std::span<const Polyline> lines, double cell_size, double tolerance)
-    : cell_size_(cell_size), tolerance_(tolerance), tree_(lines, cell_size, tolerance), content_(lines) {}
+    : cell_size_(cell_size),
+      tolerance_(tolerance),
+      tree_(lines, cell_size, patch_count_for(lines.size()), tolerance),
+      content_(lines) {}
 
 std::vector<Distortion> PeriodicSum::distortion(const Medium& medium, std::span<const FieldPoint> points,
                                                 FarTables* kept) const {
+  if (tree_.empty() || points.empty()) return {points.size(), Distortion::Zero()};
   std::vector<FieldPoint> folded(points.begin(), points.end());
-  for (FieldPoint& point : folded) point.position -= cell_origin(point.position, cell_size_);
-  std::vector<Distortion> sums = near_images(medium, folded);
-  if (tree_.bounds().isEmpty()) return sums;
-  add_far_images(medium, folded, sums, kept);
+  double lowest = INFINITY;
+  for (FieldPoint& point : folded) {
+    point.position -= cell_origin(point.position, cell_size_);
+    lowest = std::min(lowest, point.position.z());
+  }
+  std::vector<std::size_t> all(points.size());
+  std::iota(all.begin(), all.end(), 0);
+  std::vector<Distortion> sums(points.size());
+  const Descent descent{
+      {medium, tree_, cell_size_, tolerance_, kept}, {medium, tree_, tolerance_, folded, sums}, lowest};
+#pragma omp parallel
+#pragma omp single
+  descent.visit_blocks(all, 1, nullptr);
   remove_lateral_mean(medium, folded, sums);
   return sums;
 }
 
-/// The cell and its eight neighbours, summed directly.
-std::vector<Distortion> PeriodicSum::near_images(const Medium& medium, std::span<const FieldPoint> points) const {
-  // Points that share one choice of detail. Fewer would spend the time on choosing.
-  constexpr std::size_t group_size = 32;
-  std::vector<Distortion> sums(points.size());
-#pragma omp parallel
-  {
-    std::vector<Segment> segments;
-#pragma omp for schedule(dynamic)
-    for (std::size_t first = 0; first < points.size(); first += group_size) {
-      const auto group = points.subspan(first, std::min(group_size, points.size() - first));
-      Box observers;
-      for (const FieldPoint& point : group) observers.extend(point.position);
-      segments.clear();
-      for (int i = -1; i <= 1; ++i) {
-        for (int j = -1; j <= 1; ++j) tree_.collect(Vector3(i, j, 0) * cell_size_, observers, 0, segments);
-      }
-      medium.distortion(segments, group, std::span(sums).subspan(first, group.size()));
-    }
-  }
-  return sums;
-}
-
-const FarImages& PeriodicSum::far_table(const Medium& medium, std::span<const Segment> segments, long band,
-                                        const Box& extent, FarTables& kept) const {
-  // At the default tolerance this is 2 % of the strain that one line has a whole cell away.
-  const double allowed = 8 * tolerance_ * segments.front().burgers.norm() / cell_size_;
-  const double bottom = extent.min().z(), top = extent.max().z(), margin = cell_size_ / 25;
-  const auto known = kept.find({&medium, band});
-  if (known != kept.end() && known->second.covers(bottom, top) &&
-      known->second.change_for(medium, segments) < allowed) {
-    return known->second;
-  }
-  return kept.insert_or_assign({&medium, band}, FarImages(medium, segments, cell_size_, bottom - margin, top + margin))
-      .first->second;
-}
-
-void PeriodicSum::add_far_images(const Medium& medium, std::span<const FieldPoint> points, std::span<Distortion> sums,
-                                 FarTables* kept) const {
-  // One table for each band of heights, one cell tall, that holds points.
-  double lowest = INFINITY;
-  for (const FieldPoint& point : points) lowest = std::min(lowest, point.position.z());
-  std::map<long, std::vector<std::size_t>> bands;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    bands[static_cast<long>((points[i].position.z() - lowest) / cell_size_)].push_back(i);
-  }
-
-  std::vector<Segment> segments;
-  tree_.collect(Vector3::Zero(), tree_.bounds(), cell_size_, segments);
-  for (const auto& band : bands) {
-    const std::vector<std::size_t>& members = band.second;
-    Box extent;
-    for (const std::size_t i : members) extent.extend(points[i].position);
-    const FarImages far = kept ? far_table(medium, segments, band.first, extent, *kept)
-                               : FarImages(medium, segments, cell_size_, extent.min().z(), extent.max().z());
-#pragma omp parallel for if (members.size() > 2000)
-    for (const std::size_t i : members) sums[i] += far.at(points[i].position);
-  }
-}
-
 void PeriodicSum::remove_lateral_mean(const Medium& medium, std::span<const FieldPoint> points,
                                       std::span<Distortion> sums) const {
-  // Mura's formula, with the mean of ∇G over a plane, which is ∓ z (zz)⁻¹ / 2 per area above and below the source.
-  const Stiffness& stiffness = medium.stiffness();
-  const Matrix3 response =
-      stiffness.christoffel(Vector3::UnitZ(), Vector3::UnitZ()).inverse() / (-2 * cell_size_ * cell_size_);
-  double height = NAN;
-  Distortion mean;
+  const Eigen::Matrix<double, 9, 9> response = mean_response(medium.stiffness(), cell_size_);
+  const Matrix3 total = content_.total();
+#pragma omp parallel for if (points.size() > 1000)
   for (std::size_t i = 0; i < points.size(); ++i) {
-    if (points[i].position.z() != height) {
-      height = points[i].position.z();
-      const Matrix3 imbalance = 2 * content_.below(height) - content_.total();
-      for (int l = 0; l < 3; ++l) {
-        mean.col(l) = response * stiffness.stress(imbalance.rowwise().cross(Vector3::Unit(l).transpose())).col(2);
-      }
-    }
-    sums[i] -= mean;
+    const Matrix3 imbalance = 2 * content_.below(points[i].position.z()) - total;
+    sums[i].reshaped() -= response.lazyProduct(imbalance.reshaped());
   }
 }
 

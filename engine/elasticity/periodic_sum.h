@@ -15,20 +15,15 @@ namespace epidis {
 /// The field of a line's free end falls exponentially, so a line that ends three cells away counts as endless.
 class PeriodicSum {
  public:
-  /// `tolerance` is the relative error allowed in straightening distant lines.
+  /// `tolerance` is the relative error allowed in straightening distant lines, and in interpolating their field.
   PeriodicSum(std::span<const Polyline> lines, double cell_size, double tolerance);
 
-  /// Uses every thread. It is quickest when points that follow each other lie close together.
-  /// `kept` carries the tables of far images from one sum to the next.
+  /// Uses every thread. The result does not depend on how many there are. One call for many points costs much less
+  /// than many calls for few. `kept` carries the tables of the far field from one sum to the next.
   [[nodiscard]] std::vector<Distortion> distortion(const Medium& medium, std::span<const FieldPoint> points,
                                                    FarTables* kept = nullptr) const;
 
  private:
-  [[nodiscard]] std::vector<Distortion> near_images(const Medium& medium, std::span<const FieldPoint> points) const;
-  void add_far_images(const Medium& medium, std::span<const FieldPoint> points, std::span<Distortion> sums,
-                      FarTables* kept) const;
-  [[nodiscard]] const FarImages& far_table(const Medium& medium, std::span<const Segment> segments, long band,
-                                           const Box& extent, FarTables& kept) const;
   void remove_lateral_mean(const Medium& medium, std::span<const FieldPoint> points, std::span<Distortion> sums) const;
 
   double cell_size_;

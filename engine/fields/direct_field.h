@@ -32,6 +32,7 @@ class DirectField {
  private:
   double cell_size_;
   std::vector<Region> regions_;
+  double floor_;  ///< Where the lines that run on down a half space end.
   std::vector<Polyline> lines_;
   LineContent content_;
   PeriodicSum periodic_;

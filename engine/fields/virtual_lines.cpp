@@ -1,5 +1,6 @@
 #include "engine/fields/virtual_lines.h"
 
+#include <cmath>
 #include <ranges>
 
 namespace epidis {
@@ -7,10 +8,9 @@ namespace {
 
 Vector3 at_height(const Vector3& point, double z) { return {point.x(), point.y(), z}; }
 
-/// `far_side` is the plate's other surface, if any. An end on it has its image in the open.
-Polyline mirror_image(const Polyline& line, double surface, double far_side, double cell_size) {
+/// The image of a line in `surface`. An end at the height `far_side` has its image in the open.
+Polyline mirror_image(const Polyline& line, double surface, double far_side, double beyond) {
   Polyline image{line.burgers, {}};
-  const double beyond = 2 * surface - far_side + std::copysign(endless_cells * cell_size, surface - far_side);
   if (line.points.back().z() == far_side) image.points.push_back(at_height(line.points.back(), beyond));
   for (const Vector3& point : std::views::reverse(line.points)) {
     image.points.push_back(at_height(point, 2 * surface - point.z()));
@@ -32,11 +32,16 @@ std::vector<Polyline> real_lines(const Network& network, const Stack& stack, dou
   return lines;
 }
 
-std::vector<Polyline> with_virtual_lines(std::vector<Polyline> lines, const Stack& stack) {
+std::vector<Polyline> with_virtual_lines(std::vector<Polyline> lines, const Stack& stack, double floor) {
+  const double top = stack.top(), bottom = stack.is_plate() ? stack.bottom() : floor, cell = stack.cell_size;
+  const double room = stack.is_plate() ? endless_cells * cell : 0;
+  // Ends that moved with the surface would spoil the kept tables of the far field at every step.
+  const double above = cell * std::ceil((2 * top - bottom + room) / cell);
+  const double below = cell * std::floor((2 * bottom - top - room) / cell);
   const std::size_t count = lines.size();
   for (std::size_t i = 0; i < count; ++i) {
-    lines.push_back(mirror_image(lines[i], stack.top(), stack.bottom(), stack.cell_size));
-    if (stack.is_plate()) lines.push_back(mirror_image(lines[i], stack.bottom(), stack.top(), stack.cell_size));
+    lines.push_back(mirror_image(lines[i], top, bottom, above));
+    if (stack.is_plate()) lines.push_back(mirror_image(lines[i], bottom, top, below));
   }
   return lines;
 }

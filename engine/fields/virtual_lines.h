@@ -12,8 +12,8 @@ namespace epidis {
 
 /// The real lines and their mirror images in each free surface, which continue them. The images cancel most of the
 /// traction, and give a line near the surface most of its image force. An image that would end in the open goes
-/// straight on, away from the crystal.
-[[nodiscard]] std::vector<Polyline> with_virtual_lines(std::vector<Polyline> lines, const Stack& stack);
+/// straight on, away from the crystal. `floor` is as for `real_lines`.
+[[nodiscard]] std::vector<Polyline> with_virtual_lines(std::vector<Polyline> lines, const Stack& stack, double floor);
 
 /// Beyond this many cells from it, the end of a line has no effect on a periodic field.
 inline constexpr double endless_cells = 3;

@@ -6,39 +6,54 @@ namespace epidis {
 namespace {
 
 struct Site {
-  std::size_t line;
   std::size_t segment;
   QuadraturePoint place;
+  FieldPoint point;
 };
+
+std::vector<Site> sites_on(const Line& line, const Stack& stack) {
+  std::vector<Site> sites;
+  if (line.pinned) return sites;
+  for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
+    const Vector3& start = line.nodes[segment].position;
+    const Vector3 chord = line.chord(segment);
+    const double radius = core_of(line, *stack.slab_at(start.z() + chord.z() / 2).material).radius;
+    for (const QuadraturePoint& place : segment_rule(chord.norm() / radius)) {
+      sites.push_back({segment, place, {start + place.at * chord, radius}});
+    }
+  }
+  return sites;
+}
+
+void add_forces(const Line& line, std::span<const Site> sites, std::span<const Stress> stresses, LineForces& result) {
+  for (std::size_t i = 0; i < sites.size(); ++i) {
+    const std::size_t segment = sites[i].segment;
+    const auto [at, weight] = sites[i].place;
+    const Stress image = (1 - at) * line.nodes[segment].image_stress + at * line.nodes[segment + 1].image_stress;
+    result.add(segment, at, weight * peach_koehler(stresses[i] + image, line.burgers, line.chord(segment)));
+  }
+}
 
 }  // namespace
 
 void add_elastic_forces(const Network& network, const Surroundings& surroundings, std::vector<LineForces>& results) {
-  const Stack& stack = surroundings.stack;
-  std::vector<Site> sites;
+  std::vector<std::vector<Site>> sites(network.size());
+#pragma omp parallel for schedule(dynamic) if (network.size() > 1)
+  for (std::size_t i = 0; i < network.size(); ++i) sites[i] = sites_on(network[i], surroundings.stack);
+
+  std::vector<std::size_t> firsts{0};
+  for (const std::vector<Site>& on_line : sites) firsts.push_back(firsts.back() + on_line.size());
   std::vector<FieldPoint> points;
-  for (std::size_t index = 0; index < network.size(); ++index) {
-    const Line& line = network[index];
-    if (line.pinned) continue;
-    for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
-      const Vector3& start = line.nodes[segment].position;
-      const Vector3 chord = line.chord(segment);
-      const double radius = core_of(line, *stack.slab_at(start.z() + chord.z() / 2).material).radius;
-      for (const QuadraturePoint& place : segment_rule(chord.norm() / radius)) {
-        sites.push_back({index, segment, place});
-        points.push_back({start + place.at * chord, radius});
-      }
-    }
+  points.reserve(firsts.back());
+  for (const std::vector<Site>& on_line : sites) {
+    for (const Site& site : on_line) points.push_back(site.point);
   }
 
-  const std::vector<Stress> stresses =
-      DirectField(network, stack, surroundings.media, surroundings.refine).stress(points, surroundings.far_tables);
-  for (std::size_t i = 0; i < sites.size(); ++i) {
-    const auto& [index, segment, place] = sites[i];
-    const Line& line = network[index];
-    const Stress stress =
-        stresses[i] + interpolate(line.nodes[segment], line.nodes[segment + 1], place.at).image_stress;
-    results[index].add(segment, place.at, place.weight * peach_koehler(stress, line.burgers, line.chord(segment)));
+  const DirectField field(network, surroundings.stack, surroundings.media, surroundings.refine);
+  const std::vector<Stress> stresses = field.stress(points, surroundings.far_tables);
+#pragma omp parallel for schedule(dynamic) if (network.size() > 1)
+  for (std::size_t i = 0; i < network.size(); ++i) {
+    add_forces(network[i], sites[i], std::span(stresses).subspan(firsts[i]), results[i]);
   }
 }
 
