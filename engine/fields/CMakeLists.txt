@@ -1,8 +1,13 @@
 find_package(MPI REQUIRED COMPONENTS C)
 pkg_check_modules(PETSc REQUIRED IMPORTED_TARGET petsc)
+pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
 
 add_library(epidis_fields STATIC
   direct_field.cpp image_stress.cpp media.cpp probes.cpp virtual_lines.cpp
-  fe/boundary.cpp fe/brick.cpp fe/grading.cpp fe/linear_system.cpp fe/octree.cpp fe/solver.cpp fe/space.cpp)
-target_link_libraries(epidis_fields PUBLIC epidis_network PRIVATE PkgConfig::PETSc MPI::MPI_C)
+  fe/boundary.cpp fe/brick.cpp fe/grading.cpp fe/linear_system.cpp fe/octree.cpp fe/solver.cpp fe/space.cpp
+  spectral/bands.cpp spectral/layered.cpp spectral/solver.cpp spectral/stroh.cpp spectral/tiles.cpp)
+target_link_libraries(epidis_fields PUBLIC epidis_network PRIVATE PkgConfig::LAPACKE PkgConfig::PETSc MPI::MPI_C)
 target_compile_definitions(epidis_fields PRIVATE OMPI_SKIP_MPICXX)
+# Functions that return a wide vector are always inlined, so the warning about their calling convention does not apply.
+target_compile_options(epidis_fields PRIVATE -Wno-psabi)
+set_source_files_properties(spectral/layered.cpp PROPERTIES COMPILE_OPTIONS "-ffp-contract=fast")

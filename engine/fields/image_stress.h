@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/fields/media.h"
+#include "engine/fields/spectral/solver.h"
 #include "engine/network/line.h"
 
 namespace epidis {
@@ -10,7 +11,8 @@ namespace epidis {
 /// Keeps the image stress that the nodes carry up to date, and solves for it only as often as its error calls for.
 class ImageStress {
  public:
-  ImageStress(const Media& media, double refine) : media_(media), refine_(refine) {}
+  ImageStress(const Media& media, double refine, ElasticSolver solver = ElasticSolver::spectral)
+      : media_(media), refine_(refine), solver_(solver) {}
 
   /// Notes that the lines or the surface have moved by up to `distance`.
   void add_travel(double distance) { travel_ += distance; }
@@ -27,13 +29,15 @@ class ImageStress {
  private:
   const Media& media_;
   double refine_;
+  ElasticSolver solver_;
+  spectral::Solver spectral_;
   double travel_ = 0;
   double interval_ = 0;  ///< The travel allowed between solves.
   double exit_radius_ = 0;
   bool coarsened_ = false;
 };
 
-/// The share of the image force at `distance` from an exit point that comes from the closed form, not from the mesh.
+/// The share of the image force at `distance` from an exit point that comes from the closed form, not from the solver.
 [[nodiscard]] inline double exit_weight(double distance, double exit_radius) {
   return std::clamp(2 - distance / exit_radius, 0.0, 1.0);
 }

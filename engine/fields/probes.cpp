@@ -3,11 +3,12 @@
 #include <algorithm>
 
 #include "engine/fields/fe/solver.h"
+#include "engine/fields/spectral/solver.h"
 
 namespace epidis {
 
 ProbeStresses dislocation_stress(const Network& network, const Stack& stack, const Media& media, double refine,
-                                 std::span<const Vector3> points) {
+                                 std::span<const Vector3> points, ElasticSolver solver) {
   if (network.empty() || points.empty()) return {std::vector<Stress>(points.size(), Stress::Zero())};
   std::vector<FieldPoint> field_points;
   double lowest = 0;
@@ -19,10 +20,14 @@ ProbeStresses dislocation_stress(const Network& network, const Stack& stack, con
     lowest = std::min(lowest, point.z());
   }
   const DirectField direct(network, stack, media, refine, lowest);
-  // This solve is made once, so it can afford a finer mesh than those during growth.
-  const std::unique_ptr<ImageField> image = fe::solve_image_field(direct, 1.4 * refine, points);
+  // This solve is made once, so it can afford to be finer than those during growth.
+  spectral::Solver spectral;
+  const std::unique_ptr<ImageField> image = solver == ElasticSolver::spectral
+                                                ? spectral.image_field(direct, stack, 4 * refine)
+                                                : fe::solve_image_field(direct, 1.4 * refine, points);
   ProbeStresses result{direct.stress(field_points), image->coarsened()};
-  for (std::size_t i = 0; i < points.size(); ++i) result.stresses[i] += image->stress(points[i]);
+  const std::vector<Stress> images = image->stress(points);
+  for (std::size_t i = 0; i < points.size(); ++i) result.stresses[i] += images[i];
   return result;
 }
 

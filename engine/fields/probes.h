@@ -13,8 +13,9 @@ struct ProbeStresses {
   bool coarsened = false;  ///< See `ImageField`.
 };
 
-/// The stress of the dislocations at each point, with a mesh made for these points.
+/// The stress of the dislocations at each point.
 [[nodiscard]] ProbeStresses dislocation_stress(const Network& network, const Stack& stack, const Media& media,
-                                               double refine, std::span<const Vector3> points);
+                                               double refine, std::span<const Vector3> points,
+                                               ElasticSolver solver = ElasticSolver::spectral);
 
 }  // namespace epidis

@@ -11,7 +11,6 @@
 namespace epidis::fe {
 namespace {
 
-constexpr double finest_element = 2.5;
 constexpr double default_grading = 1;
 constexpr double probe_fraction = 0.3;
 
@@ -42,7 +41,7 @@ struct Mesh {
 Mesh make_mesh(const DirectField& field, std::span<const Region> regions, double refine,
                std::span<const Vector3> probes) {
   const double cell_size = field.cell_size();
-  const double wanted = std::min({finest_element, cell_size / 32, (regions.back().top - regions.front().bottom) / 8});
+  const double wanted = wanted_resolution(field) / 2;
   for (double fineness = refine; wanted / fineness < cell_size; fineness /= 1.25) {
     std::vector<Focus> lines = line_foci(field, wanted / fineness);
     std::vector<Focus> foci = probe_foci(probes, lines, cell_size, probe_fraction / fineness);
@@ -73,7 +72,18 @@ class Solution final : public ImageField {
     displacements_ = system.solve(data.forces.reshaped<Eigen::RowMajor>()).reshaped<Eigen::RowMajor>(gaps_.rows(), 3);
   }
 
-  [[nodiscard]] Stress stress(const Vector3& point) const override {
+  [[nodiscard]] std::vector<Stress> stress(std::span<const Vector3> points) const override {
+    std::vector<Stress> stresses;
+    stresses.reserve(points.size());
+    for (const Vector3& point : points) stresses.push_back(stress_at(point));
+    return stresses;
+  }
+
+  [[nodiscard]] double resolved_beyond() const override { return 2 * mesh_.finest; }
+  [[nodiscard]] bool coarsened() const override { return mesh_.coarsened; }
+
+ private:
+  [[nodiscard]] Stress stress_at(const Vector3& point) const {
     if (point.z() < regions_.front().bottom - 1e-6) return Stress::Zero();
     const Vector3 folded = point - cell_origin(point, cell_size_);
     const std::size_t index = mesh_.octree.cell_at(folded);
@@ -84,10 +94,6 @@ class Solution final : public ImageField {
     return regions_[cell.region].medium->stiffness().stress(nodal.transpose() * shapes.gradients);
   }
 
-  [[nodiscard]] double resolved_beyond() const override { return 2 * mesh_.finest; }
-  [[nodiscard]] bool coarsened() const override { return mesh_.coarsened; }
-
- private:
   /// The known part of an element's displacement: the gap at the interface under its region.
   [[nodiscard]] NodalVectors gaps_in(std::size_t index) const {
     const std::vector<int>& unknowns = space_.elements()[index].unknowns;

@@ -1,0 +1,71 @@
+#include "engine/fields/spectral/bands.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace epidis::spectral {
+namespace {
+
+/// In blurs. At a distance r, smoothing changes the field of a line by about 120 (blur / r)⁶ of itself.
+constexpr double range_in_blurs = 8;
+constexpr double resolved_in_blurs = 6;
+
+/// The wavenumber, times the blur, at which the filter is down to 2e-4 and is cut off.
+constexpr double filter_end = 3.6;
+
+/// With this, the period of an octave is three ranges: one for the points, and one on either side for their sources.
+constexpr int lattice_radius = 28;
+
+/// Flat to sixth order at k = 0, and Gaussian both here and in real space.
+double low_pass(double wavenumber_times_blur) {
+  const auto uncut = [](double x) { return std::exp(-x * x) * (1 + x * x + x * x * x * x / 2); };
+  if (wavenumber_times_blur >= filter_end) return 0;
+  return (uncut(wavenumber_times_blur) - uncut(filter_end)) / (1 - uncut(filter_end));
+}
+
+std::vector<ModeBatch> make_lattice() {
+  std::vector<std::array<int, 3>> modes;
+  for (int y = 0; y <= lattice_radius; ++y) {
+    for (int x = y == 0 ? 1 : -lattice_radius; x <= lattice_radius; ++x) modes.push_back({x * x + y * y, x, y});
+  }
+  std::ranges::sort(modes);
+  // The last batch is filled up with modes that have no weight.
+  std::vector<ModeBatch> batches;
+  for (std::size_t first = 0; modes[first][0] < lattice_radius * lattice_radius; first += lane_count) {
+    ModeBatch& batch = batches.emplace_back();
+    for (int lane = 0; lane < lane_count; ++lane) {
+      const auto [square, x, y] = modes[first + lane];
+      batch.x[lane] = x;
+      batch.y[lane] = y;
+      batch.length[lane] = std::sqrt(square);
+    }
+  }
+  return batches;
+}
+
+}  // namespace
+
+const std::vector<ModeBatch>& mode_lattice() {
+  static const std::vector<ModeBatch> lattice = make_lattice();
+  return lattice;
+}
+
+double Band::weight(double wavenumber) const {
+  return low_pass(wavenumber * blur) - low_pass(wavenumber * coarser_blur);
+}
+
+std::vector<Band> make_bands(double cell_size, double resolved) {
+  const double widest = cell_size * filter_end / (2 * std::numbers::pi * lattice_radius);
+  const double octaves = std::log2(widest * resolved_in_blurs / resolved);
+  const int count = static_cast<int>(std::ceil(octaves));
+  std::vector<Band> bands{{cell_size, widest, INFINITY, INFINITY}};
+  for (int i = 0; i < count; ++i) {
+    const double ratio = std::exp2(octaves / count);
+    const Band last = bands.back();
+    bands.push_back({last.period / ratio, last.blur / ratio, last.blur, range_in_blurs * last.blur});
+  }
+  return bands;
+}
+
+}  // namespace epidis::spectral

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "engine/fields/image_field.h"
+
+namespace epidis::spectral {
+
+struct WaveTable;
+
+/// Finds the image field of a flat stack from the exact solution for each lateral Fourier mode. It keeps Stroh's
+/// solutions for each crystal that it meets, so every `Medium` must outlive it.
+class Solver {
+ public:
+  /// The result refers to `field` and `stack`. It does its work when it is asked for stresses.
+  [[nodiscard]] std::unique_ptr<ImageField> image_field(const DirectField& field, const Stack& stack, double refine);
+
+ private:
+  std::map<const Medium*, std::shared_ptr<const WaveTable>> tables_;
+};
+
+}  // namespace epidis::spectral
