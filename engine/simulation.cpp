@@ -35,7 +35,7 @@ class Simulation {
   explicit Simulation(const Problem& problem)
       : problem_(problem),
         media_(problem),
-        images_(media_, problem.numerics.refine),
+        images_(media_, problem.numerics.refine, problem.numerics.elastic_solver),
         vacancies_(problem),
         reactions_(media_),
         network_(make_network(problem.lines, problem.sample)),
@@ -159,7 +159,7 @@ class Simulation {
     const ScopedTimer timer(probe_time_);
     const std::vector<Vector3>& points = problem_.output.probes;
     const ProbeStresses found = dislocation_stress(problem_.physics.elastic ? network_ : Network(), stack_, media_,
-                                                   problem_.numerics.refine, points);
+                                                   problem_.numerics.refine, points, problem_.numerics.elastic_solver);
     coarsened_ = found.coarsened;
     for (std::size_t i = 0; i < points.size(); ++i) {
       if (!found.stresses[i].allFinite()) throw std::runtime_error("the stress at a probe is not a finite number");
