@@ -177,10 +177,9 @@ Problem build_problem(const v1::JobSpec& spec) {
 
   problem.physics = build_physics(job.physics());
   const bool abm = job.numerics().integrator() == v1::NumericsSpec::INTEGRATOR_ABM;
-  if (job.numerics().elastic_solver() == v1::NumericsSpec::ELASTIC_SOLVER_SPECTRAL) {
-    throw JobError("numerics.elastic_solver", "this version does not support \"spectral\"", "Use \"auto\" or \"fe\"");
-  }
-  problem.numerics = {job.numerics().refine(), abm ? Integrator::abm : Integrator::implicit, ElasticSolver::fe};
+  const bool spectral = job.numerics().elastic_solver() == v1::NumericsSpec::ELASTIC_SOLVER_SPECTRAL;
+  problem.numerics = {job.numerics().refine(), abm ? Integrator::abm : Integrator::implicit,
+                      spectral ? ElasticSolver::spectral : ElasticSolver::fe};
   problem.output = build_output(job.output(), problem);
   append(data_warnings(problem, used, overrides), problem.warnings);
   append(range_warnings(problem), problem.warnings);

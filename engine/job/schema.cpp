@@ -14,7 +14,7 @@
 namespace epidis {
 namespace {
 
-/// Keys and values of the job format that this version cannot run, by the message or enumeration they belong to.
+/// Keys of the job format that this version cannot run, by the message they belong to.
 /// Calling them misspelt would send the user looking for a typing error.
 constexpr auto unsupported = std::to_array<std::string_view>({"JobSpec.island", "JobSpec.mask"});
 
@@ -106,8 +106,7 @@ int enumerator_named(const Field& field, std::string_view word) {
   for (int i = 1; i < type.value_count(); ++i) {
     if (words.emplace_back(word_of(*type.value(i))) == word) return type.value(i)->number();
   }
-  throw InputError(is_unsupported(type.name(), word) ? fmt::format("this version does not support \"{}\"", word)
-                                                     : fmt::format("\"{}\" is not one of the choices", word),
+  throw InputError(fmt::format("\"{}\" is not one of the choices", word),
                    fmt::format("Use \"{}\"", fmt::join(words, "\" or \"")));
 }
 

@@ -133,7 +133,7 @@ TEST(BadJob, MalformedOverridesAreRefused) {
 }
 
 TEST(BadJob, UnsupportedFeaturesAreNotCalledMisspelt) {
-  for (const char* change : {"island=[]", "mask={}", "numerics.elastic_solver=spectral"}) {
+  for (const char* change : {"island=[]", "mask={}"}) {
     EXPECT_THAT(refusal_of(good_job, {change}), HasSubstr("this version does not support")) << change;
   }
 }

@@ -17,7 +17,7 @@ using std::numbers::pi;
 struct Forces {
   explicit Forces(const Problem& problem) : media(problem), stack(starting_stack(problem.sample)) {
     Network network = make_network(problem.lines, problem.sample);
-    ImageStress images(media, problem.numerics.refine);
+    ImageStress images(media, problem.numerics.refine, problem.numerics.elastic_solver);
     images.update(network, stack);
     const LineForces with =
         total_forces(network, {stack, media, true, problem.numerics.refine, images.exit_radius()})[0];
@@ -41,31 +41,40 @@ struct Forces {
   std::vector<Vector3> core;
 };
 
+class ImageForce : public ::testing::TestWithParam<const char*> {
+ protected:
+  static std::string solver() { return std::string("numerics.elastic_solver=") + GetParam(); }
+};
+
+INSTANTIATE_TEST_SUITE_P(Solvers, ImageForce, ::testing::Values("fe", "spectral"));
+
 /// The error in the force on a line 8 nm under a semipolar surface. By Barnett and Lothe's theorem that force is the
 /// energy factor over the depth. The line's periodic images change it by under 0.5 %.
-double parallel_line_error(const char* burgers, const char* refine) {
+double parallel_line_error(const char* burgers, const std::string& solver, const char* refine) {
   constexpr double depth = 8, cell = 400;
-  Problem problem = bare_substrate("GaN", cell, {"substrate.orientation=(11-22)", "substrate.x_axis=[1-100]", refine});
+  Problem problem =
+      bare_substrate("GaN", cell, {"substrate.orientation=(11-22)", "substrate.x_axis=[1-100]", solver, refine});
   problem.lines = {joined_line(burgers, 16, [&](double t) { return Vector3(cell * t, 133, -depth); })};
   const Forces forces(problem);
   const double exact = forces.energy_factor(Vector3::UnitX()) / depth;
   const double error = (forces.elastic[5] / exact - Vector3::UnitZ()).norm();
-  std::cout << burgers << ", " << refine << ": error " << 100 * error << " %\n";
+  std::cout << burgers << ", " << solver << ", " << refine << ": error " << 100 * error << " %\n";
   return error;
 }
 
-TEST(ImageForce, OnALineParallelToTheSurfaceTendsToItsEnergyFactorOverItsDepth) {
+TEST_P(ImageForce, OnALineParallelToTheSurfaceTendsToItsEnergyFactorOverItsDepth) {
   for (const char* burgers : {"1/3[2-1-10]", "[0001]", "1/3[11-23]"}) {
-    EXPECT_LT(parallel_line_error(burgers, "numerics.refine=1.5"), 0.03) << burgers;
+    EXPECT_LT(parallel_line_error(burgers, solver(), "numerics.refine=1.5"), 0.03) << burgers;
   }
 }
 
-TEST(ImageForce, OnAScrewUnderAStifferLayerIsHeadsRepulsion) {
+TEST_P(ImageForce, OnAScrewUnderAStifferLayerIsHeadsRepulsion) {
   constexpr double depth = 10, cell = 400;
   Problem problem = job_from(R"(
     cell.size = "400 nm"
     substrate.material = "InN"
-    layer = [{ material = "AlN", thickness = "600 nm" }])");
+    layer = [{ material = "AlN", thickness = "600 nm" }])",
+                             {solver()});
   problem.lines = {joined_line("1/3[2-1-10]", 16, [&](double t) { return Vector3(cell * t, 133, -depth); })};
   const Forces forces(problem);
   const double own = forces.energy_factor(Vector3::UnitX(), 0), other = forces.energy_factor(Vector3::UnitX(), 1);
@@ -76,14 +85,15 @@ TEST(ImageForce, OnAScrewUnderAStifferLayerIsHeadsRepulsion) {
       2 * pi / cell *
       std::sqrt(forces.stack.slabs[0].stiffness.voigt(5, 5) / forces.stack.slabs[0].stiffness.voigt(4, 4));
   const double exact = own * rate * (1 - reflection * (1 / std::tanh(rate * depth) - 1));
+  std::cout << "error " << 100 * (forces.elastic[5].z() - exact) * depth / (reflection * own) << " %\n";
   EXPECT_NEAR(forces.elastic[5].z(), exact, 0.05 * reflection * own / depth);
 }
 
-TEST(ImageForce, NearAnExitPointIsLothes) {
+TEST_P(ImageForce, NearAnExitPointIsLothes) {
   const Vector3 exit(311, 257, 0);
   for (const char* burgers : {"1/3[2-1-10]", "1/3[11-23]"}) {
     const Vector3 inward = Vector3(0.5, 0.3, -1).normalized();
-    Problem problem = bare_substrate("AlN", 4000, {"numerics.refine=2"});
+    Problem problem = bare_substrate("AlN", 4000, {solver(), "numerics.refine=2"});
     PlacedLine line = joined_line(burgers, 1, [](double) { return Vector3::Zero(); });
     line.start = LineEnd::top;
     line.end = LineEnd::anchor;
@@ -100,11 +110,12 @@ TEST(ImageForce, NearAnExitPointIsLothes) {
       lothe[k] = (per_depth(inward + step) - per_depth(inward - step)) / 2e-5 * inward.z();
     }
     EXPECT_GT(lothe.z(), 0) << "it turns the line toward the surface";
-    // The closed form holds at the first of these nodes, and the finite elements alone at the last two.
+    // The closed form holds at the first of these nodes, and the solver alone at the last two.
     for (const std::size_t node : {12, 18, 23, 28}) {
       const double distance = (forces.line.nodes[node].position - exit).norm();
-      EXPECT_LT((distance * forces.elastic[node] - lothe).norm(), 0.1 * forces.energy_factor(inward))
-          << burgers << " at " << distance;
+      const double error = (distance * forces.elastic[node] - lothe).norm() / forces.energy_factor(inward);
+      std::cout << burgers << " at " << distance << " nm: error " << 100 * error << " % of the energy factor\n";
+      EXPECT_LT(error, 0.1) << burgers << " at " << distance;
     }
   }
 }

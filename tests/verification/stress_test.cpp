@@ -26,7 +26,8 @@ Comparison compare(const std::string& name, const Problem& problem) {
                        misfit.squaredNorm());
   }
   const Vector3 roots = (squares / static_cast<double>(rows.size())).cwiseSqrt();
-  std::cout << name << ": error " << 100 * roots[0] / roots[1] << " % of the dislocations' stress\n";
+  std::cout << name << (problem.numerics.elastic_solver == ElasticSolver::fe ? ", fe" : ", spectral") << ": error "
+            << 100 * roots[0] / roots[1] << " % of the dislocations' stress\n";
   return {roots[0], roots[1], roots[2]};
 }
 
@@ -34,18 +35,28 @@ Problem stress_job(const std::string& name, const std::vector<std::string>& over
   return load_job("tests/reference/stress/" + name + ".toml", overrides);
 }
 
-void expect_within_tolerance(const Comparison& found) {
-  EXPECT_LE(found.error, 0.03 * found.dislocations + 3e-4 * found.misfit);
-}
+std::string using_solver(const std::string& solver) { return "numerics.elastic_solver=" + solver; }
 
-class ReferenceStress : public ::testing::TestWithParam<const char*> {};
+const auto both_solvers = ::testing::Values("fe", "spectral");
 
-TEST_P(ReferenceStress, IsMetAtDefaultNumerics) {
-  expect_within_tolerance(compare(GetParam(), stress_job(GetParam())));
-}
+/// The parameters are the case and the solver.
+class ReferenceStress : public ::testing::TestWithParam<std::tuple<const char*, const char*>> {
+ protected:
+  static Problem job() { return stress_job(std::get<0>(GetParam()), {using_solver(std::get<1>(GetParam()))}); }
+
+  static void expect_within_tolerance(const Problem& problem) {
+    const Comparison found = compare(std::get<0>(GetParam()), problem);
+    const double tolerance = std::string(std::get<1>(GetParam())) == "fe" ? 0.03 : 0.01;
+    EXPECT_LE(found.error, tolerance * found.dislocations + 3e-4 * found.misfit);
+  }
+};
+
+class EitherSolver : public ::testing::TestWithParam<const char*> {};
+
+TEST_P(ReferenceStress, IsMetAtDefaultNumerics) { expect_within_tolerance(job()); }
 
 TEST_P(ReferenceStress, IsMetWithTheCellShiftedAndTheLinesReversed) {
-  Problem problem = stress_job(GetParam());
+  Problem problem = job();
   const Vector3 shift(-237.3, 91.7, 0);
   for (Vector3& probe : problem.output.probes) probe += shift;
   for (PlacedLine& line : problem.lines) {
@@ -54,21 +65,24 @@ TEST_P(ReferenceStress, IsMetWithTheCellShiftedAndTheLinesReversed) {
     std::swap(line.start, line.end);
     line.burgers.uvw = -line.burgers.uvw;
   }
-  expect_within_tolerance(compare(GetParam(), problem));
+  expect_within_tolerance(problem);
 }
 
 INSTANTIATE_TEST_SUITE_P(Jobs, ReferenceStress,
-                         ::testing::Values("cubic-misfit", "edge-pair", "inclined", "multilayer-loop", "plate",
-                                           "semipolar"));
+                         ::testing::Combine(::testing::Values("cubic-misfit", "edge-pair", "inclined",
+                                                              "multilayer-loop", "plate", "semipolar"),
+                                            both_solvers));
+INSTANTIATE_TEST_SUITE_P(ImageStress, EitherSolver, both_solvers);
 
 TEST(ImageStress, ErrorFallsAsTheMeshIsRefined) {
-  const double coarse = compare("edge-pair", stress_job("edge-pair", {"numerics.refine=0.5"})).error;
-  const double fine = compare("edge-pair", stress_job("edge-pair", {"numerics.refine=2"})).error;
+  const double coarse =
+      compare("edge-pair", stress_job("edge-pair", {using_solver("fe"), "numerics.refine=0.5"})).error;
+  const double fine = compare("edge-pair", stress_job("edge-pair", {using_solver("fe"), "numerics.refine=2"})).error;
   EXPECT_LT(fine, coarse / 3);
 }
 
-TEST(ImageStress, TractionVanishesOnTheSurfaceAndIsContinuousAtAnInterface) {
-  Problem problem = stress_job("multilayer-loop");
+TEST_P(EitherSolver, TractionVanishesOnTheSurfaceAndIsContinuousAtAnInterface) {
+  Problem problem = stress_job("multilayer-loop", {using_solver(GetParam())});
   problem.output.probes.clear();
   for (const double x : {30, 75, 125}) {
     for (const double z : {60.0, 20 - 1e-6, 20 + 1e-6}) problem.output.probes.emplace_back(x, 82, z);
@@ -83,9 +97,9 @@ TEST(ImageStress, TractionVanishesOnTheSurfaceAndIsContinuousAtAnInterface) {
   }
 }
 
-TEST(ImageStress, PlateTurnedUpsideDownHasTheSameStress) {
+TEST_P(EitherSolver, PlateTurnedUpsideDownHasTheSameStress) {
   // A half turn about x is a symmetry of the stiffness, and swaps the two surfaces. No line adds to the mean strain.
-  Problem upright = bare_substrate("AlN", 150, {"substrate.thickness=50nm"});
+  Problem upright = bare_substrate("AlN", 150, {"substrate.thickness=50nm", using_solver(GetParam())});
   upright.lines = {joined_line("[0001]", 1, [](double) { return Vector3::Zero(); })};
   upright.lines[0].points = {{40, 40, 0}, {40, 50, -30}, {40, 90, -35}, {40, 100, 0}};
   upright.lines[0].start = upright.lines[0].end = LineEnd::top;
