@@ -91,6 +91,11 @@ class Simulation {
           "The cores of lines overlapped although no reaction between them lowers the energy. They may have cut "
           "through each other, and the jogs that this leaves are not modelled.");
     }
+    if (lines_held_) {
+      results_.warnings.emplace_back(
+          "Some lines trembled in place, too quickly to follow. Their glide was stopped there for up to a twentieth of "
+          "a step at a time.");
+    }
     results_.stage_times = {
         {"segments", segment_time_}, {"image_stress", image_time_}, {"motion", motion_time_}, {"probes", probe_time_}};
     results_.wall_time = watch_.seconds();
@@ -145,6 +150,7 @@ class Simulation {
         stepper.advance(network_, now, std::min(limit, now.elapsed + vacancies_.longest_step()), images_.exit_radius());
     vacancies_.advance(network_, taken.end.stack, taken.length);
     images_.add_travel(taken.travel);
+    lines_held_ = lines_held_ || taken.held;
     return taken.end;
   }
 
@@ -180,6 +186,7 @@ class Simulation {
   int step_count_ = 0;
 
   bool coarsened_ = false;
+  bool lines_held_ = false;
   double segment_time_ = 0, image_time_ = 0, motion_time_ = 0, probe_time_ = 0;
   Results results_;
 };

@@ -77,6 +77,8 @@ class AbmStepper final : public TimeStepper {
     return Attempt{std::move(corrected), add_scaled(difference, weight - 1, difference)};
   }
 
+  [[nodiscard]] bool takes_long_steps() const override { return false; }
+
   [[nodiscard]] double step_factor(double error) const override {
     return std::clamp(0.8 * std::pow(error, -1 / static_cast<double>(history_.size() + 1)), 0.1, 2.0);
   }

@@ -56,6 +56,8 @@ class ImplicitStepper final : public TimeStepper {
     return Attempt{std::move(result), std::move(difference)};
   }
 
+  [[nodiscard]] bool takes_long_steps() const override { return true; }
+
   [[nodiscard]] double step_factor(double error) const override {
     // A step mostly fails on a quick relaxation, whose error falls much more slowly than the square of the step.
     return error > 1 ? std::max(0.5 / error, 0.1) : std::min(0.85 / std::sqrt(error), 2.5);

@@ -90,7 +90,8 @@ std::vector<NodeState> node_states(const Line& line, const LinePlan& plan, const
     state.rise = line.nodes[i].position.z() == from.stack.bottom() ? 0 : stride.rise();
   }
   const std::vector<Glide> glides = choose_glide(line, loads, from.stack, from.problem->physics);
-  for (std::size_t i = 0; i < states.size(); ++i) states[i].glide = glides[i];
+  for (std::size_t i = 0; i < states.size(); ++i)
+    states[i].glide = plan.held[i] ? Glide{glides[i].direction} : glides[i];
   return states;
 }
 

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "engine/core/geometry.h"
+#include "engine/integration/stall_guard.h"
+
 namespace epidis {
 namespace {
 
@@ -27,8 +30,13 @@ Role role_at(LineEnd end) {
   return is_free(end) ? Role::exit : Role::free;
 }
 
-LinePlan plan_of(const Line& line, const Moment& moment, std::size_t line_count) {
-  LinePlan plan{resolution_of(line, moment, line_count), std::vector(line.nodes.size(), Role::free)};
+LinePlan plan_of(const Line& line, const Moment& moment, std::size_t line_count, std::span<const Vector3> held_points) {
+  LinePlan plan{resolution_of(line, moment, line_count), std::vector(line.nodes.size(), Role::free), {}};
+  for (const Node& node : line.nodes) {
+    plan.held.push_back(std::ranges::any_of(held_points, [&](const Vector3& point) {
+      return nearest_image(node.position - point, moment.stack.cell_size).norm() < StallGuard::held_radius;
+    }));
+  }
   plan.roles.front() = role_at(line.start);
   plan.roles.back() = role_at(line.end);
   for (const Exit& exit : exits_of(line)) {
@@ -56,9 +64,9 @@ std::vector<Cluster> clusters_of(const Network& network, double cell_size) {
 
 }  // namespace
 
-StepPlan::StepPlan(const Network& network, const Moment& moment)
+StepPlan::StepPlan(const Network& network, const Moment& moment, std::span<const Vector3> held_points)
     : clusters(clusters_of(network, moment.stack.cell_size)) {
-  for (const Line& line : network) lines.push_back(plan_of(line, moment, network.size()));
+  for (const Line& line : network) lines.push_back(plan_of(line, moment, network.size(), held_points));
 }
 
 }  // namespace epidis

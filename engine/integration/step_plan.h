@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "engine/integration/resolution.h"
@@ -20,6 +21,7 @@ enum class Role {
 struct LinePlan {
   Resolution resolution;
   std::vector<Role> roles;
+  std::vector<bool> held;  ///< By node: see `StallGuard`.
 };
 
 /// Lines that junctions tie together, or a lone line. Their equations are solved as one.
@@ -30,7 +32,7 @@ struct Cluster {
 
 /// What stays the same through the stages of one time step.
 struct StepPlan {
-  StepPlan(const Network& network, const Moment& moment);
+  StepPlan(const Network& network, const Moment& moment, std::span<const Vector3> held_points);
 
   std::vector<LinePlan> lines;
   std::vector<Cluster> clusters;

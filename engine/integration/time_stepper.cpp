@@ -27,47 +27,80 @@ struct Tolerance {
 constexpr Tolerance position_tolerance{0.03, 0.25};
 constexpr Tolerance shape_tolerance{0.02, 0.15};  ///< Of the direction of a segment.
 
-/// Over its tolerance. The direction of a segment is judged over at least `least_length`.
-double error_of(const Line& line, std::span<const NodeChange> result, std::span<const NodeChange> errors,
-                std::span<const double> clearances, double least_length) {
-  const double line_length = line.arc_lengths().back();
-  double worst = 0;
-  for (std::size_t i = 0; i < line.nodes.size(); ++i) {
-    const Vector3 tangent = line.tangent(i);
-    // A lag matters only against the distance over which the forces change.
-    const Tolerance position{position_tolerance.climb,
-                             std::max(position_tolerance.glide, std::min(clearances[i], line_length / 2) / 50)};
-    worst = std::max(worst, position.ratio(normal_part(errors[i].displacement, tangent), line.burgers, tangent));
-    if (i == 0) continue;
-    const Vector3 chord = line.chord(i - 1) + result[i].displacement - result[i - 1].displacement;
-    const Vector3 strain = (errors[i].displacement - errors[i - 1].displacement) / std::max(chord.norm(), least_length);
-    const Vector3 along = chord.normalized();
-    worst = std::max(worst, shape_tolerance.ratio(normal_part(strain, along), line.burgers, along));
-  }
-  return worst;
-}
-
+/// How an attempt at a step went. Error and leap are relative to what is allowed.
 struct Judgement {
-  double error = 0;  ///< Over its tolerance.
-  double leap = 0;   ///< Travel over what is safe.
+  double error = 0;
+  double leap = 0;
   double travel = 0;
+  Vector3 trouble = Vector3::Zero();  ///< Where either is largest.
+
+  void note(double node_error, double node_leap, const Vector3& position) {
+    if (std::max(node_error, node_leap) > std::max(error, leap)) trouble = position;
+    error = std::max(error, node_error);
+    leap = std::max(leap, node_leap);
+  }
 };
 
-/// No point of a line may go more than half way to another line, or further than a fraction of a core once they
-/// touch. So no two can pass through each other within a step, nor a line through what it has not yet felt.
-void judge_travel(const Line& line, const LinePlan& plan, std::span<const NodeChange> result,
-                  std::span<const double> clearances, Judgement& judgement) {
-  const Spacing& spacing = plan.resolution.spacing;
-  for (std::size_t i = 0; i < line.nodes.size(); ++i) {
-    const Vector3& displacement = result[i].displacement;
-    const double travel = normal_part(displacement, line.tangent(i)).norm();
-    const double safe = std::max(clearances[i] / 2, spacing.finest / 4);
-    // Ends that grow toward each other meet without moving across their lines.
-    const double approach = plan.roles[i] == Role::exit ? displacement.head<2>().norm() : 0;
-    judgement.leap = std::max({judgement.leap, travel / std::min(safe, spacing.coarsest / 2), approach / safe});
-    judgement.travel = std::max(judgement.travel, travel);
+/// Judges the step of one line.
+class LineJudge {
+ public:
+  LineJudge(const StepStart& start, std::size_t index, std::span<const NodeChange> result,
+            std::span<const NodeChange> errors, double length)
+      : line_(start.network[index]),
+        plan_(start.plan.lines[index]),
+        clearances_(start.clearances[index]),
+        result_(result),
+        errors_(errors),
+        line_length_(line_.arc_lengths().back()),
+        strictness_(std::pow(start.moment.refine(), 2)),
+        burst_(length < 1e-6 * start.moment.step().duration) {}
+
+  void add_to(Judgement& judgement) const {
+    for (std::size_t i = 0; i < line_.nodes.size(); ++i) {
+      const Vector3 tangent = line_.tangent(i);
+      const double travel = normal_part(result_[i].displacement, tangent).norm();
+      const double error = std::max(position_error(i, tangent), i > 0 ? shape_error(i - 1) : 0);
+      judgement.note(strictness_ * error, leap(i, travel), line_.nodes[i].position);
+      judgement.travel = std::max(judgement.travel, travel);
+    }
   }
-}
+
+ private:
+  [[nodiscard]] double position_error(std::size_t node, const Vector3& tangent) const {
+    // A lag matters only against the distance over which the forces change.
+    const double lag = std::max(position_tolerance.glide, std::min(clearances_[node], line_length_ / 2) / 50);
+    return Tolerance{position_tolerance.climb, lag}.ratio(normal_part(errors_[node].displacement, tangent),
+                                                          line_.burgers, tangent);
+  }
+
+  [[nodiscard]] double shape_error(std::size_t segment) const {
+    const Vector3 chord = line_.chord(segment) + result_[segment + 1].displacement - result_[segment].displacement;
+    // What a burst of glide does to the boundary layer heals long before growth can bury it.
+    const double length = std::max(chord.norm(), burst_ ? plan_.resolution.spacing.finest : 0);
+    const Vector3 along = chord.normalized(),
+                  turn = (errors_[segment + 1].displacement - errors_[segment].displacement) / length;
+    return shape_tolerance.ratio(normal_part(turn, along), line_.burgers, along);
+  }
+
+  /// No point of a line may go more than half way to another line, or further than a fraction of a core once they
+  /// touch. So no two can pass through each other within a step, nor a line through what it has not yet felt.
+  [[nodiscard]] double leap(std::size_t node, double travel) const {
+    const Spacing& spacing = plan_.resolution.spacing;
+    const double safe = std::max(clearances_[node] / 2, spacing.finest / 4);
+    // Ends that grow toward each other meet without moving across their lines.
+    const double approach = plan_.roles[node] == Role::exit ? result_[node].displacement.head<2>().norm() : 0;
+    return std::max(travel / std::min(safe, spacing.coarsest / 2), approach / safe);
+  }
+
+  const Line& line_;
+  const LinePlan& plan_;
+  std::span<const double> clearances_;
+  std::span<const NodeChange> result_;
+  std::span<const NodeChange> errors_;
+  double line_length_;
+  double strictness_;
+  bool burst_;
+};
 
 /// The error estimate sees only a few moments of a step, so it could miss a threshold crossed late in one, or a line
 /// that an etch lays bare.
@@ -82,12 +115,13 @@ double longest_step(const Moment& moment) {
 
 }  // namespace
 
-StepStart::StepStart(const Network& of_network, const Moment& at_moment, double with_exit_radius, FarTables& tables)
+StepStart::StepStart(const Network& of_network, const Moment& at_moment, double with_exit_radius, FarTables& tables,
+                     std::span<const Vector3> held_points)
     : network(of_network),
       moment(at_moment),
       exit_radius(with_exit_radius),
       far_tables(tables),
-      plan(network, moment),
+      plan(network, moment, held_points),
       clearances(clearances_of(network, moment.stack.cell_size)),
       forces(forces_on(network, moment)) {}
 
@@ -106,11 +140,10 @@ std::vector<LineForces> StepStart::forces_on(const Network& lines, const Moment&
 }
 
 TimeStepper::TimeStepper(const Step& step)
-    : proposal_(1e-3 * std::min(step.duration, 1 / std::abs(step.growth_rate()))) {}
+    : proposal_(1e-3 * std::min(step.duration, 1 / std::abs(step.growth_rate()))), guard_(step.duration) {}
 
 StepTaken TimeStepper::advance(Network& network, const Moment& start, double limit, double exit_radius) {
-  const StepStart state(network, start, exit_radius, far_tables_);
-  const Clearances& clearances = state.clearances;
+  const StepStart state(network, start, exit_radius, far_tables_, guard_.held());
   begin(state);
 
   for (;;) {
@@ -130,21 +163,15 @@ StepTaken TimeStepper::advance(Network& network, const Moment& start, double lim
     }
 
     Judgement worst{0, 0, std::abs(end.stack.top() - start.stack.top())};
-    // What a burst of glide does to the boundary layer heals long before growth can bury it.
-    const bool burst = length < 1e-6 * start.step().duration;
-    for (std::size_t i = 0; i < network.size(); ++i) {
-      const double least_length = burst ? state.plan.lines[i].resolution.spacing.finest : 0;
-      const double error = error_of(network[i], tried->result[i], tried->error[i], clearances[i], least_length) *
-                           std::pow(start.refine(), 2);
-      worst.error = std::max(worst.error, error);
-      judge_travel(network[i], state.plan.lines[i], tried->result[i], clearances[i], worst);
-    }
+    for (std::size_t i = 0; i < network.size(); ++i)
+      LineJudge(state, i, tried->result[i], tried->error[i], length).add_to(worst);
     const double factor = std::min(step_factor(worst.error), std::max((worst.leap > 1 ? 0.5 : 0.85) / worst.leap, 0.1));
     proposal_ = factor > 1 ? std::max(proposal_, length * factor) : length * factor;
     if (worst.error > 1 || worst.leap > 1) continue;
     accept(*result, length);
     network = std::move(*result);
-    return {end, length, worst.travel};
+    if (takes_long_steps()) guard_.observe(network, end.elapsed, worst.travel, worst.trouble);
+    return {end, length, worst.travel, !guard_.held().empty()};
   }
 }
 

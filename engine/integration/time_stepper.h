@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "engine/integration/euler_step.h"
+#include "engine/integration/stall_guard.h"
 #include "engine/network/neighbours.h"
 
 namespace epidis {
@@ -13,11 +14,13 @@ struct StepTaken {
   Moment end;
   double length = 0;  ///< A burst of glide can take less time than shows in that of `end`.
   double travel = 0;  ///< The farthest that the surface or any line moved.
+  bool held = false;  ///< Whether the `StallGuard` stopped any glide.
 };
 
 /// What all attempts at one time step share.
 struct StepStart {
-  StepStart(const Network& of_network, const Moment& at_moment, double with_exit_radius, FarTables& tables);
+  StepStart(const Network& of_network, const Moment& at_moment, double with_exit_radius, FarTables& tables,
+            std::span<const Vector3> held_points);
 
   /// Throws `std::runtime_error` if a force is not finite.
   [[nodiscard]] std::vector<LineForces> forces_on(const Network& lines, const Moment& at) const;
@@ -56,10 +59,13 @@ class TimeStepper {
                                                        double length) const = 0;
   /// By how much to lengthen a step that had this error, relative to the tolerance.
   [[nodiscard]] virtual double step_factor(double error) const = 0;
+  /// Whether steps that change next to nothing are a sign of trouble.
+  [[nodiscard]] virtual bool takes_long_steps() const = 0;
   virtual void accept(const Network& /*result*/, double /*length*/) {}
 
   double proposal_;
   FarTables far_tables_;
+  StallGuard guard_;
 };
 
 /// Linearly implicit, and of second order: one Euler step and two of half the length give both the error and, by
