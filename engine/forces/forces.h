@@ -1,11 +1,10 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "engine/elasticity/far_images.h"
 #include "engine/fields/media.h"
-#include "engine/network/line.h"
+#include "engine/network/neighbours.h"
 
 namespace epidis {
 
@@ -59,7 +58,8 @@ void add_elastic_forces(const Network& network, const Surroundings& surroundings
 
 /// No force, but the stiffness of up to μb²/2πd² per length with which two lines a distance d apart hold each other.
 /// Glide is so quick that this has to be implicit.
-void add_glide_springs(const Line& line, std::span<const double> clearances, const Stack& stack, LineForces& result);
+void add_glide_springs(const Network& network, const Clearances& clearances, const Stack& stack,
+                       std::vector<LineForces>& results);
 
 /// What Lothe's force near an exit point has beyond the force of the mirror image.
 void add_exit_force(const Line& line, const Surroundings& surroundings, LineForces& result);

@@ -7,27 +7,43 @@
 namespace epidis {
 namespace {
 
-/// From a node to what continues down from the line's anchors. Above an anchor, that is the line itself.
-double distance_to_continuations(const Line& line, const Vector3& point, double cell_size) {
+/// The highest first.
+std::vector<Vector3> anchors_of(const Network& network) {
+  std::vector<Vector3> anchors;
+  for (const Line& line : network) {
+    if (line.start == LineEnd::anchor) anchors.push_back(line.nodes.front().position);
+    if (line.end == LineEnd::anchor) anchors.push_back(line.nodes.back().position);
+  }
+  std::ranges::sort(anchors, std::ranges::greater(), [](const Vector3& anchor) { return anchor.z(); });
+  return anchors;
+}
+
+/// From a point to the nearest of the lines that continue down from the anchors above it.
+double distance_to_continuations(std::span<const Vector3> anchors, const Vector3& point, double cell_size) {
   double distance = cell_size;
-  for (const auto& [end, node] : {std::pair(line.start, &line.nodes.front()), {line.end, &line.nodes.back()}}) {
-    const Vector3 offset = nearest_image(point - node->position, cell_size);
-    if (end == LineEnd::anchor && offset.z() < 0) distance = std::min(distance, offset.head<2>().norm());
+  for (const Vector3& anchor : anchors) {
+    if (anchor.z() <= point.z()) break;
+    distance = std::min(distance, nearest_image(point - anchor, cell_size).head<2>().norm());
   }
   return distance;
 }
 
 }  // namespace
 
-void add_glide_springs(const Line& line, std::span<const double> clearances, const Stack& stack, LineForces& result) {
+void add_glide_springs(const Network& network, const Clearances& clearances, const Stack& stack,
+                       std::vector<LineForces>& results) {
+  const std::vector<Vector3> anchors = anchors_of(network);
   const Material& material = *stack.slabs.back().material;
-  const double strength = material.stiffness.shear_modulus() * line.burgers.squaredNorm() / std::numbers::pi;
-  const double radius = core_of(line, material).radius;
-  for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
-    for (const std::size_t node : {segment, segment + 1}) {
-      const double below = distance_to_continuations(line, line.nodes[node].position, stack.cell_size);
-      const double distance = std::max(std::min(clearances[node], below), radius);
-      result.glide_springs[node] += strength * line.chord(segment).norm() / (2 * distance * distance);
+  for (std::size_t index = 0; index < network.size(); ++index) {
+    const Line& line = network[index];
+    const double strength = material.stiffness.shear_modulus() * line.burgers.squaredNorm() / std::numbers::pi;
+    const double radius = core_of(line, material).radius;
+    for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
+      for (const std::size_t node : {segment, segment + 1}) {
+        const double below = distance_to_continuations(anchors, line.nodes[node].position, stack.cell_size);
+        const double distance = std::max(std::min(clearances[index][node], below), radius);
+        results[index].glide_springs[node] += strength * line.chord(segment).norm() / (2 * distance * distance);
+      }
     }
   }
 }

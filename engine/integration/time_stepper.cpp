@@ -133,9 +133,7 @@ std::vector<LineForces> StepStart::forces_on(const Network& lines, const Moment&
       throw std::runtime_error("a force on a line is not a finite number");
     }
   }
-  for (std::size_t i = 0; i < lines.size() && at.problem->physics.elastic; ++i) {
-    add_glide_springs(lines[i], clearances[i], at.stack, found[i]);
-  }
+  if (at.problem->physics.elastic) add_glide_springs(lines, clearances, at.stack, found);
   return found;
 }
 

@@ -86,5 +86,24 @@ TEST(Integrators, AgreeOnASourceThatBowsAgainstItsOwnField) {
             0.03);
 }
 
+TEST(StallGuard, HoldsALineThatTremblesForAWhileButNotOneThatCreeps) {
+  const Problem problem = shrinking_loop();
+  const auto watch = [&](StallGuard& guard, const auto& height_at) {
+    Network network = make_network(problem.lines, problem.sample);
+    for (int step = 0; step <= 100; ++step) {
+      for (Node& node : network[0].nodes) node.position.z() = height_at(step);
+      guard.observe(network, 1e-6 * step, std::abs(height_at(step) - height_at(step - 1)), Vector3::Zero());
+    }
+    return network;
+  };
+  StallGuard creeping(100), trembling(100);
+  watch(creeping, [](int step) { return -100 + 0.01 * step; });
+  EXPECT_TRUE(creeping.held().empty());
+  const Network network = watch(trembling, [](int step) { return -100 + 0.5 * std::sin(step); });
+  EXPECT_FALSE(trembling.held().empty());
+  trembling.observe(network, 1, 0, Vector3::Zero());
+  EXPECT_TRUE(trembling.held().empty());
+}
+
 }  // namespace
 }  // namespace epidis::testing
