@@ -72,8 +72,8 @@ class Solution final : public ImageField {
       lines.push_back(straightened(line, straightening_tolerance * band.blur));
     }
     const double reach = std::min(band.range, spent_exponent * band.period / (2 * std::numbers::pi)) / slowest_decay_;
-    return make_tiles(band, reach, stack_.cell_size, field_.regions(), with_virtual_lines(std::move(lines), stack_),
-                      targets);
+    return make_tiles(band, reach, stack_.cell_size, field_.regions(),
+                      with_virtual_lines(std::move(lines), stack_, stack_.bottom()), targets);
   }
 
   void add_band(const Band& band, std::span<const Tile> tiles, std::span<Stress> stresses) const {
