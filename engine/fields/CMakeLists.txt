@@ -3,7 +3,7 @@ pkg_check_modules(PETSc REQUIRED IMPORTED_TARGET petsc)
 pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
 
 add_library(epidis_fields STATIC
-  direct_field.cpp image_stress.cpp media.cpp probes.cpp virtual_lines.cpp
+  direct_field.cpp image_stress.cpp media.cpp node_stresses.cpp probes.cpp virtual_lines.cpp
   fe/boundary.cpp fe/brick.cpp fe/grading.cpp fe/linear_system.cpp fe/octree.cpp fe/solver.cpp fe/space.cpp
   spectral/bands.cpp spectral/layered.cpp spectral/solver.cpp spectral/stroh.cpp spectral/tiles.cpp)
 target_link_libraries(epidis_fields PUBLIC epidis_network PRIVATE PkgConfig::LAPACKE PkgConfig::PETSc MPI::MPI_C)

@@ -1,12 +1,29 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 #include <span>
 #include <vector>
 
-#include "engine/fields/direct_field.h"
+#include "engine/sample/stack.h"
 
 namespace epidis {
+
+/// A level circle over which the mean of a field is wanted. With no radius it is a point.
+struct Spot {
+  /// Enough for any field around an exit point.
+  static constexpr int most_samples = 24;
+
+  Vector3 centre;
+  double radius = 0;
+
+  /// One of `count` evenly spaced points.
+  [[nodiscard]] Vector3 sample(int index, int count) const {
+    const double angle = 2 * std::numbers::pi * index / count;
+    return centre + radius * Vector3(std::cos(angle), std::sin(angle), 0);
+  }
+};
 
 /// The smooth stress that, added to a `DirectField`, frees the surfaces of traction and joins the layers.
 class ImageField {
@@ -16,8 +33,8 @@ class ImageField {
   ImageField& operator=(const ImageField&) = delete;
   virtual ~ImageField() = default;
 
-  /// At any points of the crystal. They share much of the work, so ask for all at once.
-  [[nodiscard]] virtual std::vector<Stress> stress(std::span<const Vector3> points) const = 0;
+  /// Anywhere in the crystal. The spots share much of the work, so ask for all at once.
+  [[nodiscard]] virtual std::vector<Stress> stress(std::span<const Spot> spots) const = 0;
 
   /// The field is singular where a line emerges, and is resolved only beyond this distance from there.
   [[nodiscard]] virtual double resolved_beyond() const = 0;
@@ -27,8 +44,8 @@ class ImageField {
 };
 
 /// What `resolved_beyond` is to be at `refine = 1`: 5 nm, or less in a small cell or a thin plate.
-[[nodiscard]] inline double wanted_resolution(const DirectField& field) {
-  return std::min({5.0, field.cell_size() / 16, (field.regions().back().top - field.regions().front().bottom) / 4});
+[[nodiscard]] inline double wanted_resolution(double cell_size, double thickness) {
+  return std::min({5.0, cell_size / 16, thickness / 4});
 }
 
 }  // namespace epidis

@@ -41,7 +41,7 @@ struct Mesh {
 Mesh make_mesh(const DirectField& field, std::span<const Region> regions, double refine,
                std::span<const Vector3> probes) {
   const double cell_size = field.cell_size();
-  const double wanted = wanted_resolution(field) / 2;
+  const double wanted = wanted_resolution(cell_size, regions.back().top - regions.front().bottom) / 2;
   for (double fineness = refine; wanted / fineness < cell_size; fineness /= 1.25) {
     std::vector<Focus> lines = line_foci(field, wanted / fineness);
     std::vector<Focus> foci = probe_foci(probes, lines, cell_size, probe_fraction / fineness);
@@ -72,10 +72,12 @@ class Solution final : public ImageField {
     displacements_ = system.solve(data.forces.reshaped<Eigen::RowMajor>()).reshaped<Eigen::RowMajor>(gaps_.rows(), 3);
   }
 
-  [[nodiscard]] std::vector<Stress> stress(std::span<const Vector3> points) const override {
-    std::vector<Stress> stresses;
-    stresses.reserve(points.size());
-    for (const Vector3& point : points) stresses.push_back(stress_at(point));
+  [[nodiscard]] std::vector<Stress> stress(std::span<const Spot> spots) const override {
+    std::vector<Stress> stresses(spots.size(), Stress::Zero());
+    for (std::size_t i = 0; i < spots.size(); ++i) {
+      const int count = spots[i].radius > 0 ? Spot::most_samples : 1;
+      for (int k = 0; k < count; ++k) stresses[i] += stress_at(spots[i].sample(k, count)) / count;
+    }
     return stresses;
   }
 

@@ -3,6 +3,7 @@
 #include <memory>
 #include <span>
 
+#include "engine/fields/direct_field.h"
 #include "engine/fields/image_field.h"
 
 namespace epidis::fe {

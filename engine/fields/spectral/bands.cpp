@@ -8,14 +8,15 @@ namespace epidis::spectral {
 namespace {
 
 /// In blurs. At a distance r, smoothing changes the field of a line by about 120 (blur / r)⁶ of itself.
-constexpr double range_in_blurs = 8;
+constexpr double range_in_blurs = 7;
 constexpr double resolved_in_blurs = 6;
 
 /// The wavenumber, times the blur, at which the filter is down to 2e-4 and is cut off.
 constexpr double filter_end = 3.6;
 
-/// With this, the period of an octave is three ranges: one for the points, and one on either side for their sources.
-constexpr int lattice_radius = 28;
+/// With this, the period of an octave is over three ranges: one for the points, and one on either side for their
+/// sources.
+constexpr int lattice_radius = 26;
 
 /// Flat to sixth order at k = 0, and Gaussian both here and in real space.
 double low_pass(double wavenumber_times_blur) {
@@ -53,6 +54,11 @@ const std::vector<ModeBatch>& mode_lattice() {
 
 double Band::weight(double wavenumber) const {
   return low_pass(wavenumber * blur) - low_pass(wavenumber * coarser_blur);
+}
+
+int Band::samples_around(double radius) const {
+  // With n points a mode is off by the Bessel function J_n(k radius), which dies quickly once n exceeds its argument.
+  return radius > 0 ? 3 + static_cast<int>(std::ceil(filter_end * radius / blur)) : 1;
 }
 
 std::vector<Band> make_bands(double cell_size, double resolved) {

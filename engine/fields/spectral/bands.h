@@ -26,6 +26,8 @@ struct Band {
 
   /// The band's share of a mode.
   [[nodiscard]] double weight(double wavenumber) const;
+  /// How many points on a circle give the mean of the band's field there.
+  [[nodiscard]] int samples_around(double radius) const;
 };
 
 /// Bands of at most an octave, lowest first. Their sum is the field at `resolved` or more from its singularities.

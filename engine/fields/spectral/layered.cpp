@@ -112,9 +112,8 @@ struct Arrivals {
 };
 
 /// Integrates in closed form along a straight piece that lies on one side of the plane.
-EPIDIS_FOR_EACH_INSTRUCTION_SET void add_piece(const Modes& modes, const Layer& layer, double plane,
-                                               const Vector3& start, const Vector3& end, const Vector3& burgers,
-                                               Arrivals& arrivals) {
+[[gnu::always_inline]] inline void add_piece(const Modes& modes, const Layer& layer, double plane, const Vector3& start,
+                                             const Vector3& end, const Vector3& burgers, Arrivals& arrivals) {
   const bool above = start.z() + end.z() >= 2 * plane;
   const double side = above ? 1 : -1;
   const Vector3 chord = end - start;
@@ -139,18 +138,16 @@ EPIDIS_FOR_EACH_INSTRUCTION_SET void add_piece(const Modes& modes, const Layer& 
 }
 
 /// As if all space were the crystal of `layer`, which is how the direct field has it.
-Arrivals arrivals_at(const Modes& modes, const Layer& layer, double plane, const Tile& tile, std::size_t index) {
+EPIDIS_FOR_EACH_INSTRUCTION_SET Arrivals arrivals_at(const Modes& modes, const Layer& layer, double plane,
+                                                     const Tile& tile, std::size_t index) {
   Arrivals arrivals;
   for (const auto& [path, source] : tile.approaches[index - tile.first_plane]) {
     if (path > modes.depth) break;
     const auto& [start, end, burgers] = tile.sources[source];
-    if ((start.z() - plane) * (end.z() - plane) < 0) {
-      const Vector3 crossing = point_at_height(start, end, plane);
-      add_piece(modes, layer, plane, start, crossing, burgers, arrivals);
-      add_piece(modes, layer, plane, crossing, end, burgers, arrivals);
-    } else {
-      add_piece(modes, layer, plane, start, end, burgers, arrivals);
-    }
+    const bool crosses = (start.z() - plane) * (end.z() - plane) < 0;
+    const std::array<Vector3, 3> corners{start, crosses ? point_at_height(start, end, plane) : end, end};
+    for (int i = 0; i < (crosses ? 2 : 1); ++i)
+      add_piece(modes, layer, plane, corners[i], corners[i + 1], burgers, arrivals);
   }
   return arrivals;
 }
@@ -244,28 +241,23 @@ EPIDIS_FOR_EACH_INSTRUCTION_SET void add_waves(const Modes& modes, std::span<con
 }  // namespace
 
 LayeredModes::LayeredModes(std::span<const Region> regions, std::span<const WaveTable* const> tables,
-                           double slowest_decay)
-    : layers_(regions.size()), tables_(tables), slowest_decay_(slowest_decay) {
-  for (std::size_t i = 0; i < regions.size(); ++i) {
-    layers_[i].bottom = regions[i].bottom;
-    layers_[i].top = regions[i].top;
-  }
-}
-
-void LayeredModes::select(const Band& band, std::size_t batch) {
+                           double slowest_decay, const Band& band, std::size_t batch)
+    : layers_(regions.size()) {
   const ModeBatch& lattice = mode_lattice()[batch];
   const double spacing = 2 * std::numbers::pi / band.period;
   const Lanes length = spacing * lattice.length;
   modes_.kx = spacing * lattice.x;
   modes_.ky = spacing * lattice.y;
   modes_.inverse_length = 1 / length;
-  modes_.depth = spent_exponent / (length[0] * slowest_decay_);
+  modes_.depth = spent_exponent / (length[0] * slowest_decay);
   for (int lane = 0; lane < lane_count; ++lane) {
     // Twice, for the mode at −k.
     modes_.weight[lane] = 2 * band.weight(length[lane]) / (band.period * band.period);
   }
   for (std::size_t i = 0; i < layers_.size(); ++i) {
-    layers_[i].waves = &tables_[i]->batches[batch];
+    layers_[i].bottom = regions[i].bottom;
+    layers_[i].top = regions[i].top;
+    layers_[i].waves = &tables[i]->batches[batch];
     for (int a = 0; a < 3; ++a) layers_[i].rates[a] = Complex{Lanes{}, length} * layers_[i].waves->roots[a];
   }
 

@@ -20,11 +20,10 @@ struct alignas(64) StressSum {
 /// bottom and three that fall from the top. Only decaying exponentials appear, so any thickness is stable.
 class alignas(64) LayeredModes {
  public:
-  /// `tables` has an entry for each region. Both must outlive this.
-  LayeredModes(std::span<const Region> regions, std::span<const WaveTable* const> tables, double slowest_decay);
-
-  /// Turns to an entry of `mode_lattice`, and eliminates the stack's equations for it from the bottom up.
-  void select(const Band& band, std::size_t batch);
+  /// Eliminates the stack's equations from the bottom up, for one entry of `mode_lattice`. `tables` has an entry for
+  /// each region.
+  LayeredModes(std::span<const Region> regions, std::span<const WaveTable* const> tables, double slowest_decay,
+               const Band& band, std::size_t batch);
 
   /// Adds these modes' stress at each of the tile's targets.
   void add_stress(const Tile& tile, std::span<StressSum> sums);
@@ -56,8 +55,6 @@ class alignas(64) LayeredModes {
  private:
   Modes modes_{};
   std::vector<Layer> layers_;
-  std::span<const WaveTable* const> tables_;
-  double slowest_decay_;
 };
 
 }  // namespace epidis::spectral

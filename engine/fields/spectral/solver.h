@@ -4,6 +4,8 @@
 #include <memory>
 
 #include "engine/fields/image_field.h"
+#include "engine/fields/media.h"
+#include "engine/network/line.h"
 
 namespace epidis::spectral {
 
@@ -13,8 +15,9 @@ struct WaveTable;
 /// solutions for each crystal that it meets, so every `Medium` must outlive it.
 class Solver {
  public:
-  /// The result refers to `field` and `stack`. It does its work when it is asked for stresses.
-  [[nodiscard]] std::unique_ptr<ImageField> image_field(const DirectField& field, const Stack& stack, double refine);
+  /// The result refers to `stack` and to this solver. It does its work when it is asked for stresses.
+  [[nodiscard]] std::unique_ptr<ImageField> image_field(const Network& network, const Stack& stack, const Media& media,
+                                                        double refine);
 
  private:
   std::map<const Medium*, std::shared_ptr<const WaveTable>> tables_;

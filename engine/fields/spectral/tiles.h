@@ -13,7 +13,8 @@ namespace epidis::spectral {
 struct Target {
   Vector3 position;  ///< In the cell at the origin.
   std::size_t region = 0;
-  std::size_t index = 0;  ///< Among all the points.
+  std::size_t spot = 0;  ///< The result that it adds to,
+  double weight = 1;     ///< and its share in that.
 };
 
 /// A source as one surface or interface sees it.
