@@ -194,6 +194,9 @@ std::string describe_cost(const Problem& problem, const Stack& stack) {
       {"stress of lines", problem.physics.elastic ? "on: its cost grows as the square of the line length" : "off"},
       {"interfaces", fmt::format("{} where the stiffness changes; each adds to the cost of the stress of lines",
                                  count_interfaces(stack))},
+      {"elastic solver", problem.numerics.elastic_solver == ElasticSolver::fe
+                             ? "fe: seconds a solve, and more with every line and interface"
+                             : "spectral"},
       {"refine", fmt::format("{:g}", problem.numerics.refine)}};
   return "Estimated cost:\n" + format_table(rows);
 }

@@ -177,9 +177,10 @@ Problem build_problem(const v1::JobSpec& spec) {
 
   problem.physics = build_physics(job.physics());
   const bool abm = job.numerics().integrator() == v1::NumericsSpec::INTEGRATOR_ABM;
-  const bool spectral = job.numerics().elastic_solver() == v1::NumericsSpec::ELASTIC_SOLVER_SPECTRAL;
+  // Every sample is a flat stack, which the spectral solver serves best.
+  const bool fe = job.numerics().elastic_solver() == v1::NumericsSpec::ELASTIC_SOLVER_FE;
   problem.numerics = {job.numerics().refine(), abm ? Integrator::abm : Integrator::implicit,
-                      spectral ? ElasticSolver::spectral : ElasticSolver::fe};
+                      fe ? ElasticSolver::fe : ElasticSolver::spectral};
   problem.output = build_output(job.output(), problem);
   append(data_warnings(problem, used, overrides), problem.warnings);
   append(range_warnings(problem), problem.warnings);

@@ -100,6 +100,7 @@ TEST(Job, MainExampleIsThePapersFilm) {
   const Problem problem = build_problem(main_example());
   EXPECT_EQ(problem.lines.size(), 10);
   EXPECT_EQ(problem.sample.temperature, 1382);
+  EXPECT_EQ(problem.numerics.elastic_solver, ElasticSolver::spectral);
   EXPECT_DOUBLE_EQ(problem.steps.at(0).duration, 540);
   EXPECT_TRUE(problem.output.view_direction.isApprox(Vector3(std::sqrt(3) / 2, 0.5, 0)));
   EXPECT_NEAR(final_stack(problem.sample, problem.steps).slabs[1].stress(0, 0), -1.52, 0.01);
@@ -143,6 +144,7 @@ TEST(Job, EveryTableReachesTheProblemInTheEnginesUnits) {
   EXPECT_FALSE(problem.physics.extension);
   EXPECT_EQ(problem.physics.supersaturation, 30);
   EXPECT_EQ(problem.numerics.integrator, Integrator::abm);
+  EXPECT_EQ(problem.numerics.elastic_solver, ElasticSolver::fe);
   EXPECT_EQ(problem.numerics.refine, 1.5);
   EXPECT_EQ(problem.output.frames, 7);
 }
