@@ -191,7 +191,7 @@ std::string describe_cost(const Problem& problem, const Stack& stack) {
       {"to simulate", fmt::format("{} in {}, with {:g} nm of growth{}", format_duration(duration),
                                   count_of(std::ssize(problem.steps), "step"), grown,
                                   etched > 0 ? fmt::format(" and {:g} nm of etching", etched) : "")},
-      {"stress of lines", problem.physics.elastic ? "on: its cost grows as the square of the line length" : "off"},
+      {"stress of lines", problem.physics.elastic ? "on: its cost grows with the line length" : "off"},
       {"interfaces", fmt::format("{} where the stiffness changes; each adds to the cost of the stress of lines",
                                  count_interfaces(stack))},
       {"elastic solver", problem.numerics.elastic_solver == ElasticSolver::fe
