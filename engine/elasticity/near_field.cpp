@@ -11,9 +11,9 @@ namespace epidis {
 namespace {
 
 // These set the cost and not the error, since each table gets the nodes that the tolerance asks for.
-constexpr std::size_t leaf_size = 3 * simd::batch_size;
+constexpr std::size_t leaf_size = 2 * simd::batch_size;
 constexpr double reach_over_size = 0.75;
-constexpr double least_saving = 1.5;    ///< A table must divide the kernel's work by this, to pay for interpolating.
+constexpr double least_saving = 1.2;    ///< A table must divide the kernel's work by this, to pay for interpolating.
 constexpr std::size_t task_size = 128;  ///< Fewer points are not worth handing to another thread.
 
 using Sources = std::span<const SourceTree::Source>;

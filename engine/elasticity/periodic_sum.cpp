@@ -13,7 +13,7 @@ namespace {
 
 /// Along a side of the cell. It balances the cost of the near field against that of the tables.
 long patch_count_for(std::size_t line_count) {
-  constexpr std::size_t lines_in_a_patch = 40;
+  constexpr std::size_t lines_in_a_patch = 16;
   std::size_t count = 1;
   while (line_count > lines_in_a_patch * count * count) count *= 2;
   return static_cast<long>(count);
