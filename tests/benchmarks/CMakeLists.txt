@@ -1,4 +1,10 @@
 find_package(benchmark REQUIRED)
 
-add_executable(epidis-bench segment_stress.cpp)
-target_link_libraries(epidis-bench PRIVATE epidis_elasticity epidis_materials benchmark::benchmark_main)
+add_compile_definitions(EPIDIS_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+add_executable(epidis-bench line_forces.cpp segment_stress.cpp)
+target_link_libraries(epidis-bench PRIVATE epidis_forces epidis_job epidis_simulation benchmark::benchmark_main)
+
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+add_executable(epidis-scaling scaling.cpp)
+target_link_libraries(epidis-scaling PRIVATE epidis_job epidis_simulation OpenMP::OpenMP_CXX)
