@@ -82,11 +82,11 @@ class LineJudge {
     return shape_tolerance.ratio(normal_part(turn, along), line_.burgers, along);
   }
 
-  /// No point of a line may go more than half way to another line, or further than a fraction of a core once they
+  /// No point of a line may go more than half way to another line, or further than a core radius once they
   /// touch. So no two can pass through each other within a step, nor a line through what it has not yet felt.
   [[nodiscard]] double leap(std::size_t node, double travel) const {
     const Spacing& spacing = plan_.resolution.spacing;
-    const double safe = std::max(clearances_[node] / 2, spacing.finest / 4);
+    const double safe = std::max(clearances_[node] / 2, spacing.finest / 2);
     // Ends that grow toward each other meet without moving across their lines.
     const double approach = plan_.roles[node] == Role::exit ? result_[node].displacement.head<2>().norm() : 0;
     return std::max(travel / std::min(safe, spacing.coarsest / 2), approach / safe);

@@ -49,8 +49,8 @@ Warning lines_in_another_orientation(const Problem& problem, const Stack& layers
       std::ranges::find_if(layers.slabs, [](const Slab& slab) { return slab.source && slab.source->epitaxy; });
   if (problem.lines.empty() || turned == layers.slabs.end()) return std::nullopt;
   return fmt::format(
-      "A layer of {} is oriented differently from the substrate. Lines in it keep the substrate's Burgers vectors and "
-      "slip planes, whereas a real boundary would stop or change them.",
+      "A layer of {} is oriented differently from the substrate. Lines in it keep the substrate's Burgers vectors, "
+      "whereas a real boundary would stop or change them.",
       turned->layer_name());
 }
 

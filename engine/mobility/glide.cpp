@@ -119,8 +119,8 @@ std::vector<double> excesses(Glider& glider, const Line& line, std::span<const V
 /// A screw takes the plane with the largest excess, as one. But it leaves the planes of the line on either side only
 /// if it is long enough, and pushed hard enough, to bow well out of the screw direction. Without that barrier a line
 /// near the screw direction would zigzag from plane to plane at the scale of its segments.
-void append_screw_glides(Glider& glider, const Line& line, std::span<const Vector3> forces, const Stretch& screw,
-                         double shear_modulus, std::vector<Glide>& glides) {
+void choose_for_screw(Glider& glider, const Line& line, std::span<const Vector3> forces, const Stretch& screw,
+                      double shear_modulus, std::vector<Glide>& glides) {
   constexpr double least_length = 20, least_force = 0.2;  // In |b| and in μb².
   const std::vector<double> excess = excesses(glider, line, forces, screw);
   const std::size_t best = std::ranges::max_element(excess) - excess.begin();
@@ -138,8 +138,15 @@ void append_screw_glides(Glider& glider, const Line& line, std::span<const Vecto
       length > least_length * line.burgers.norm() && gain > least_force * shear_modulus * line.burgers.squaredNorm();
   for (std::size_t node = screw.first; node < screw.end; ++node) {
     const std::size_t inherited = 2 * node + 1 < screw.first + screw.end ? first_plane : last_plane;
-    glides.push_back(glider.on_plane(node, changes_plane ? best : inherited));
+    glides[node] = glider.on_plane(node, changes_plane ? best : inherited);
   }
+  // The nodes beside it become corners, or the segments that lead to them would lie in neither plane.
+  const auto make_corner = [&](std::size_t node) {
+    glides[node].in_slip_plane = false;
+    glides[node].on_fold = true;
+  };
+  if (changes_plane && before && *before != best) make_corner(screw.first - 1);
+  if (changes_plane && after && *after != best) make_corner(screw.end);
 }
 
 }  // namespace
@@ -156,15 +163,13 @@ std::vector<Glide> choose_glide(const Line& line, std::span<const Vector3> force
                                 const Physics& physics) {
   Glider glider(line, stack, physics);
   std::vector<Glide> glides;
-  while (glides.size() < forces.size()) {
-    const std::size_t first = glides.size();
-    if (glider.systems(first).empty() || !glider.is_screw(first)) {
-      glides.push_back(glider.on_nearest_plane(first));
-      continue;
-    }
+  for (std::size_t node = 0; node < forces.size(); ++node) glides.push_back(glider.on_nearest_plane(node));
+  for (std::size_t first = 0; first < forces.size(); ++first) {
+    if (glider.systems(first).empty() || !glider.is_screw(first)) continue;
     std::size_t end = first;
     while (end < forces.size() && glider.is_screw(end) && glider.share_planes(first, end)) ++end;
-    append_screw_glides(glider, line, forces, {first, end}, stack.slabs.back().stiffness.shear_modulus(), glides);
+    choose_for_screw(glider, line, forces, {first, end}, stack.slabs.back().stiffness.shear_modulus(), glides);
+    first = end - 1;
   }
   return glides;
 }
