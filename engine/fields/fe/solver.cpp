@@ -134,8 +134,8 @@ class Solution final : public ImageField {
 
 }  // namespace
 
-std::unique_ptr<ImageField> solve_image_field(const DirectField& field, double refine,
-                                              std::span<const Vector3> probes) {
+std::unique_ptr<ImageField> Solver::image_field(const DirectField& field, double refine,
+                                                std::span<const Vector3> probes) {
   return std::make_unique<Solution>(field, refine, probes);
 }
 
