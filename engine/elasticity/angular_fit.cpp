@@ -2,9 +2,7 @@
 
 #include <Eigen/QR>
 
-#include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <stdexcept>
 
 #include "engine/core/quadrature.h"
@@ -12,162 +10,130 @@
 namespace epidis {
 namespace {
 
-constexpr int hexagonal_count = 8;
-constexpr int cubic_count = 15;
 constexpr int hexagonal_degree_limit = 32;
 constexpr int cubic_degree_limit = 16;
 
 // The kernel depends on the fit's slope, and the sides of a small loop nearly cancel, so the values themselves have
 // to be much better than the accuracy asked of the stress.
 constexpr double hexagonal_tolerance = 2e-8;
-constexpr double cubic_tolerance = 4e-6;
+constexpr double cubic_tolerance = 4e-7;
 
 using Table = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-using CubicValues = Eigen::Matrix<double, cubic_count, 1>;
+
+/// In one direction, `factor` times the function that is fitted must give `value`.
+struct Condition {
+  double factor;
+  double value;
+  double scale;  ///< The error is judged against this.
+};
 
 struct FitSample {
   Vector3 direction;
-  AngularTensors exact;
+  std::vector<Condition> conditions;  ///< One for each function.
 };
 
-std::vector<FitSample> sample_directions(bool hexagonal, const Stiffness& stiffness) {
+/// In a hexagonal crystal they lie in the plane y = 0. In a cubic one they fix the functions of the z axis, which do
+/// not tell x from y.
+std::vector<Vector3> sample_directions(bool hexagonal) {
   std::vector<Vector3> directions;
   if (hexagonal) {
     for (const double u : chebyshev_nodes(2 * hexagonal_degree_limit, 0, 1)) {
       directions.emplace_back(std::sqrt(1 - u), 0, std::sqrt(u));
     }
-  } else {
-    const std::vector<double> squares = chebyshev_nodes(cubic_degree_limit + 6, 0, 1);
-    for (const double u : squares) {
-      for (const double v : squares) {
-        directions.emplace_back(std::sqrt((1 - u) * v), std::sqrt((1 - u) * (1 - v)), std::sqrt(u));
-      }
+    return directions;
+  }
+  const std::vector<double> squares = chebyshev_nodes(cubic_degree_limit + 10, 0, 1);
+  for (const double u : squares) {
+    for (const double v : squares) {
+      if (v < 0.5) directions.emplace_back(std::sqrt((1 - u) * v), std::sqrt((1 - u) * (1 - v)), std::sqrt(u));
     }
   }
-  std::vector<FitSample> samples;
-  samples.reserve(directions.size());
-  for (const Vector3& direction : directions) samples.push_back({direction, angular_integrals(stiffness, direction)});
-  return samples;
+  return directions;
 }
 
-int term_count(const AngularFit& fit) {
-  return fit.hexagonal ? fit.degree + 1 : (fit.degree + 1) * (fit.degree + 2) / 2;
+/// For Q or B.
+std::vector<Condition> symmetric_conditions(bool hexagonal, const Vector3& t, const Matrix3& q) {
+  const double x = t.x(), y = t.y(), z = t.z(), scale = q.norm();
+  if (!hexagonal) return {{1, q(2, 2), scale}, {x * y, q(0, 1), scale}};
+  return {{1, q(1, 1), scale}, {x * x, q(0, 0) - q(1, 1), scale}, {x * z, q(0, 2), scale}, {1, q(2, 2), scale}};
 }
 
-/// Calls `visit(index, value)` for each term.
-template <class Visitor>
-void for_each_term(const AngularFit& fit, const Vector3& t, Visitor visit) {
-  double power = 1;
-  int index = 0;
-  for (int i = 0; i <= fit.degree; ++i) {
-    if (fit.hexagonal) {
-      visit(fit.degree - i, power);
-      power *= 2 * t.z() * t.z() - 1;
-      continue;
+std::vector<Condition> s_conditions(bool hexagonal, const Vector3& t, const Matrix3& s) {
+  // S has no unit, and enters the field beside terms of order one.
+  constexpr double scale = 2;
+  const double x = t.x(), y = t.y(), z = t.z(), even = (s(0, 1) + s(1, 0)) / 2, odd = (s(0, 1) - s(1, 0)) / 2;
+  if (hexagonal) return {{z, -odd, scale}, {z * x * x, even, scale}, {x, s(1, 2), scale}, {x, s(2, 1), scale}};
+  const double spread = x * x - y * y;
+  return {{x * y * z * spread, s(2, 2), scale}, {z * spread, even, scale}, {z, odd, scale}};
+}
+
+/// What each coefficient of one function is multiplied by.
+std::vector<double> terms_at(bool hexagonal, int degree, const Vector3& t) {
+  std::vector<double> terms;
+  if (hexagonal) {
+    for (int power = degree; power >= 0; --power) terms.push_back(std::pow(2 * t.z() * t.z() - 1, power));
+    return terms;
+  }
+  const Vector3 a = t.array().square() - 1.0 / 3;
+  for (int n = 0; 3 * n <= degree; ++n) {
+    double term = std::pow(a.prod(), n);
+    for (int m = 0; 2 * m + 3 * n <= degree; ++m, term *= a.squaredNorm()) {
+      terms.insert(terms.end(), {term, term * a.z(), term * a.z() * a.z()});
     }
-    double term = power;
-    for (int j = 0; i + j <= fit.degree; ++j, term *= t.y() * t.y() - 1.0 / 3) visit(index++, term);
-    power *= t.x() * t.x() - 1.0 / 3;
   }
+  return terms;
 }
 
-template <int Count>
-Eigen::Matrix<double, Count, 1> polynomials(const AngularFit& fit, const Vector3& t) {
-  using Values = Eigen::Matrix<double, Count, 1>;
-  Values values = Values::Zero();
-  for_each_term(fit, t, [&](std::size_t index, double term) {
-    values += term * Eigen::Map<const Values>(&fit.coefficients[index * Count]);
-  });
-  return values;
-}
+struct Attempt {
+  Polynomials polynomials;
+  double largest_error;
+};
 
-CubicValues cubic_parities(const Vector3& t) {
-  const double x = t.x(), y = t.y(), z = t.z(), all = x * y * z;
-  return (CubicValues() << 1, 1, 1, y * z, x * z, x * y, all, z, y, z, all, x, y, x, all).finished();
-}
-
-/// What each polynomial is multiplied by in the tensors, and the value of that product.
-std::pair<Eigen::VectorXd, Eigen::VectorXd> factors_and_targets(bool hexagonal, const FitSample& sample) {
-  const Matrix3& q = sample.exact.q;
-  const Matrix3& s = sample.exact.s;
-  Eigen::VectorXd targets(hexagonal ? hexagonal_count : cubic_count);
-  if (!hexagonal) {
-    targets << to_voigt(q), s.row(0).transpose(), s.row(1).transpose(), s.row(2).transpose();
-    return {cubic_parities(sample.direction), targets};
-  }
-  const double x = sample.direction.x(), z = sample.direction.z();
-  Eigen::VectorXd factors(hexagonal_count);
-  factors << 1, x * x, x * z, 1, z, z * x * x, x, x;
-  targets << q(1, 1), q(0, 0) - q(1, 1), q(0, 2), q(2, 2), (s(1, 0) - s(0, 1)) / 2, (s(1, 0) + s(0, 1)) / 2, s(1, 2),
-      s(2, 1);
-  return {factors, targets};
-}
-
-AngularFit least_squares(bool hexagonal, int degree, const std::vector<FitSample>& samples) {
-  AngularFit fit{hexagonal, degree, {}};
-  const auto rows = static_cast<Eigen::Index>(samples.size());
-  const int count = hexagonal ? hexagonal_count : cubic_count;
-  Eigen::MatrixXd terms(rows, term_count(fit));
-  Eigen::MatrixXd factors(rows, count);
-  Eigen::MatrixXd targets(rows, count);
+Attempt least_squares(bool hexagonal, int degree, const std::vector<FitSample>& samples) {
+  const Eigen::Index rows = std::ssize(samples), functions = std::ssize(samples.front().conditions);
+  const Eigen::Index columns = std::ssize(terms_at(hexagonal, degree, Vector3::UnitZ())), powers = hexagonal ? 1 : 3;
+  Eigen::MatrixXd terms(rows, columns);
   for (Eigen::Index row = 0; row < rows; ++row) {
-    for_each_term(fit, samples[row].direction, [&](int index, double term) { terms(row, index) = term; });
-    const auto [row_factors, row_targets] = factors_and_targets(hexagonal, samples[row]);
-    factors.row(row) = row_factors;
-    targets.row(row) = row_targets;
+    terms.row(row) = Eigen::RowVectorXd::Map(terms_at(hexagonal, degree, samples[row].direction).data(), columns);
   }
-  Table table(terms.cols(), count);
-  for (int column = 0; column < count; ++column) {
-    const Eigen::MatrixXd design = factors.col(column).asDiagonal() * terms;
-    table.col(column) = design.householderQr().solve(Eigen::VectorXd(targets.col(column)));
+  Table table(columns / powers, functions * powers);
+  Eigen::VectorXd squared_errors = Eigen::VectorXd::Zero(rows);
+  for (Eigen::Index function = 0; function < functions; ++function) {
+    Eigen::MatrixXd design(rows, columns);
+    Eigen::VectorXd values(rows);
+    for (Eigen::Index row = 0; row < rows; ++row) {
+      const Condition& condition = samples[row].conditions[function];
+      design.row(row) = condition.factor / condition.scale * terms.row(row);
+      values[row] = condition.value / condition.scale;
+    }
+    const Eigen::VectorXd solution = design.householderQr().solve(values);
+    table.middleCols(function * powers, powers) = Table::Map(solution.data(), table.rows(), powers);
+    squared_errors += (design * solution - values).cwiseAbs2();
   }
-  fit.coefficients.assign(table.data(), table.data() + table.size());
-  return fit;
+  return {{degree, {table.data(), table.data() + table.size()}}, std::sqrt(squared_errors.maxCoeff())};
 }
 
-double largest_error(const AngularFit& fit, const std::vector<FitSample>& samples) {
-  double error = 0;
-  for (const auto& [direction, exact] : samples) {
-    const AngularTensors fitted = fit.at(direction);
-    // S has no unit, and enters the field beside terms of order one.
-    error = std::max({error, (fitted.q - exact.q).norm() / exact.q.norm(), (fitted.s - exact.s).norm() / 2});
+Polynomials fit_of_least_degree(bool hexagonal, const std::vector<FitSample>& samples) {
+  for (int degree = 2; degree <= (hexagonal ? hexagonal_degree_limit : cubic_degree_limit); ++degree) {
+    const Attempt attempt = least_squares(hexagonal, degree, samples);
+    if (attempt.largest_error < (hexagonal ? hexagonal_tolerance : cubic_tolerance)) return attempt.polynomials;
   }
-  return error;
+  throw std::runtime_error("the elastic constants are too anisotropic for the stress kernel to reach its accuracy");
 }
 
 }  // namespace
 
-AngularTensors AngularFit::at(const Vector3& direction) const {
-  const Vector3 t = direction.normalized();
-  AngularTensors tensors;
-  if (hexagonal) {
-    const auto v = polynomials<hexagonal_count>(*this, t);
-    const double x = t.x(), y = t.y(), z = t.z();
-    tensors.q << v[0] + v[1] * x * x, v[1] * x * y, v[2] * z * x,  //
-        v[1] * x * y, v[0] + v[1] * y * y, v[2] * z * y,           //
-        v[2] * z * x, v[2] * z * y, v[3];
-    const double twist = z * v[5] * (x * x - y * y), shear = 2 * z * v[5] * x * y;
-    tensors.s << -shear, twist - z * v[4], -v[6] * y,  //
-        twist + z * v[4], shear, v[6] * x,             //
-        -v[7] * y, v[7] * x, 0;
-  } else {
-    const CubicValues v = polynomials<cubic_count>(*this, t).cwiseProduct(cubic_parities(t));
-    tensors.q = from_voigt(v.head<6>());
-    tensors.s = Eigen::Map<const Eigen::Matrix<double, 3, 3, Eigen::RowMajor>>(&v[6]);
-  }
-  // Barnett and Lothe's identity 4π Q B + S S = −I.
-  tensors.b = -tensors.q.inverse() * (Matrix3::Identity() + tensors.s * tensors.s) / (4 * std::numbers::pi);
-  return tensors;
-}
-
 AngularFit fit_angular_tensors(Structure structure, const Stiffness& stiffness) {
   const bool hexagonal = is_hexagonal(structure);
-  const std::vector<FitSample> samples = sample_directions(hexagonal, stiffness);
-  for (int degree = 2; degree <= (hexagonal ? hexagonal_degree_limit : cubic_degree_limit); ++degree) {
-    AngularFit fit = least_squares(hexagonal, degree, samples);
-    if (largest_error(fit, samples) < (hexagonal ? hexagonal_tolerance : cubic_tolerance)) return fit;
+  std::vector<FitSample> field, energy;
+  for (const Vector3& direction : sample_directions(hexagonal)) {
+    const AngularTensors exact = angular_integrals(stiffness, direction);
+    std::vector<Condition> conditions = symmetric_conditions(hexagonal, direction, exact.q);
+    for (const Condition& condition : s_conditions(hexagonal, direction, exact.s)) conditions.push_back(condition);
+    field.push_back({direction, conditions});
+    energy.push_back({direction, symmetric_conditions(hexagonal, direction, exact.b)});
   }
-  throw std::runtime_error("the elastic constants are too anisotropic for the stress kernel to reach its accuracy");
+  return {hexagonal, fit_of_least_degree(hexagonal, field), fit_of_least_degree(hexagonal, energy)};
 }
 
 }  // namespace epidis

@@ -54,8 +54,9 @@ void Medium::distortion(std::span<const Segment> segments, std::span<const Field
   pack_points(points, rotation_.transpose(), batches);
 
   const auto& c = crystal_stiffness_.voigt;
+  const auto& [degree, coefficients] = fit_.field;
   const simd::Crystal crystal{
-      c(0, 0), c(0, 1), c(0, 2), c(2, 2), c(3, 3), c(5, 5), fit_.hexagonal, fit_.degree, fit_.coefficients.data()};
+      c(0, 0), c(0, 1), c(0, 2), c(2, 2), c(3, 3), c(5, 5), fit_.hexagonal, degree, coefficients.data()};
   simd::sum_distortion(crystal, sources, batches);
 
   for (std::size_t i = 0; i < points.size(); ++i) {
@@ -64,31 +65,6 @@ void Medium::distortion(std::span<const Segment> segments, std::span<const Field
     for (int k = 0; k < 9; ++k) in_crystal(k / 3, k % 3) = batch.distortion[k][i % simd::batch_size];
     result[i] = rotation_ * in_crystal * rotation_.transpose();
   }
-}
-
-double Medium::energy_factor(const Vector3& burgers, const Vector3& direction) const {
-  const Vector3 in_crystal = rotation_.transpose() * burgers;
-  return in_crystal.dot(fit_.at(rotation_.transpose() * direction).b * in_crystal);
-}
-
-LineEnergy Medium::line_energy(const Vector3& burgers, const Vector3& tangent) const {
-  // Central differences: this step balances truncation in the slope against rounding in the curvature.
-  constexpr double step = 1e-4;
-  Eigen::Matrix<double, 3, 2> across;
-  across.col(0) = tangent.unitOrthogonal();
-  across.col(1) = tangent.cross(across.col(0));
-  const auto energy_at = [&](double first, double second) {
-    const Vector3 chord = tangent + across * Vector2(first, second) * step;
-    return energy_factor(burgers, chord) * chord.norm();
-  };
-  const double centre = energy_at(0, 0);
-  const Vector2 ahead(energy_at(1, 0), energy_at(0, 1));
-  const Vector2 behind(energy_at(-1, 0), energy_at(0, -1));
-  const double mixed = energy_at(1, 1) - ahead.sum() + centre;
-  Eigen::Matrix2d curvature;
-  curvature << ahead[0] + behind[0] - 2 * centre, mixed, mixed, ahead[1] + behind[1] - 2 * centre;
-  return {centre, centre * tangent + across * (ahead - behind) / (2 * step),
-          across * curvature * across.transpose() / (step * step)};
 }
 
 }  // namespace epidis

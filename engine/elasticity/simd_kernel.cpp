@@ -38,6 +38,8 @@ HWY_INLINE Vec all(const Triple& v) { return {all(v[0]), all(v[1]), all(v[2])}; 
 HWY_INLINE Vec operator+(const Vec& a, const Vec& b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
 HWY_INLINE Vec operator-(const Vec& a, const Vec& b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
 HWY_INLINE Vec operator*(Real s, const Vec& v) { return {s * v.x, s * v.y, s * v.z}; }
+/// Entry by entry.
+HWY_INLINE Vec operator*(const Vec& a, const Vec& b) { return {a.x * b.x, a.y * b.y, a.z * b.z}; }
 HWY_INLINE Real dot(const Vec& a, const Vec& b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
 
 HWY_INLINE Vec cross(const Vec& a, const Vec& b) {
@@ -110,25 +112,39 @@ HWY_INLINE Tensors hexagonal_tensors(const Crystal& crystal, const Vec& t) {
           {hn::Neg(v[7] * t.y), v[7] * t.x, all(0)}};
 }
 
+HWY_INLINE Vec on_each_axis(Real constant, Real linear, Real square, const Vec& a) {
+  return {constant + a.x * (linear + a.x * square), constant + a.y * (linear + a.y * square),
+          constant + a.z * (linear + a.z * square)};
+}
+
 HWY_INLINE Tensors cubic_tensors(const Crystal& crystal, const Vec& t) {
-  const Real first = t.x * t.x - all(1.0 / 3), second = t.y * t.y - all(1.0 / 3);
+  const Real third = all(1.0 / 3);
+  const Vec a{t.x * t.x - third, t.y * t.y - third, t.z * t.z - third};
+  const Real squares = dot(a, a), product = a.x * a.y * a.z;
   const double* coefficient = crystal.coefficients;
   std::array<Real, 15> v;
 #pragma GCC unroll 15
-  for (Real& value : v) value = all(0);
-  Real power = all(1);
-  for (int i = 0; i <= crystal.degree; ++i, power = power * first) {
-    Real term = power;
-    for (int j = 0; i + j <= crystal.degree; ++j, term = term * second) {
+  for (Real& value : v) value = all(*coefficient++);
+  const auto add_terms = [&](Real term, int degree) HWY_ATTR {
+    for (; degree <= crystal.degree; degree += 2, term = term * squares) {
 #pragma GCC unroll 15
       for (Real& value : v) value = hn::MulAdd(term, all(*coefficient++), value);
     }
-  }
-  const Real xyz = t.x * t.y * t.z;
-  return {{v[0], v[1], v[2], v[3] * t.y * t.z, v[4] * t.x * t.z, v[5] * t.x * t.y},
-          {v[6] * xyz, v[7] * t.z, v[8] * t.y},
-          {v[9] * t.z, v[10] * xyz, v[11] * t.x},
-          {v[12] * t.y, v[13] * t.x, v[14] * xyz}};
+  };
+  add_terms(squares, 2);
+  Real power = product;
+  for (int degree = 3; degree <= crystal.degree; degree += 3, power = power * product) add_terms(power, degree);
+
+  const Vec diagonal = on_each_axis(v[0], v[1], v[2], a), mixed = on_each_axis(v[3], v[4], v[5], a);
+  const Vec others{t.y * t.z, t.x * t.z, t.x * t.y}, spread{a.y - a.z, a.z - a.x, a.x - a.y};
+  const Vec turn = t * spread;
+  const Vec s_diagonal = others * turn * on_each_axis(v[6], v[7], v[8], a);
+  const Vec even = turn * on_each_axis(v[9], v[10], v[11], a), odd = t * on_each_axis(v[12], v[13], v[14], a);
+  const Vec ahead = even + odd, behind = even - odd;
+  return {{diagonal.x, diagonal.y, diagonal.z, mixed.x * others.x, mixed.y * others.y, mixed.z * others.z},
+          {s_diagonal.x, ahead.z, behind.y},
+          {behind.z, s_diagonal.y, ahead.x},
+          {ahead.y, behind.x, s_diagonal.z}};
 }
 
 /// A segment's end as the field points see it.

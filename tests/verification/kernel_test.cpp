@@ -67,7 +67,7 @@ TEST(FastKernel, AgreesWithTheReferenceForAnySegmentInAnyOrientation) {
   std::mt19937_64 random(7);
   std::normal_distribution<double> normal;
   const auto any = [&] { return Vector3{normal(random), normal(random), normal(random)}; };
-  for (const char* name : {"AlN", "GaN", "InN", "In0.3Ga0.7N", "Si", "GaAs", "InAs"}) {
+  for (const char* name : {"AlN", "GaN", "InN", "In0.3Ga0.7N", "Si", "GaAs", "InAs", "In0.4Ga0.6As"}) {
     const Material material = make_material(name);
     const Medium medium = medium_of(material, Eigen::AngleAxisd(1.1, any().normalized()).toRotationMatrix());
     double worst = 0;
@@ -126,6 +126,31 @@ TEST(LineEnergy, HasTheIsotropicTensionOfEdgeAndScrew) {
   const LineEnergy screw = medium.line_energy(Vector3::UnitZ(), Vector3::UnitZ());
   EXPECT_NEAR(screw.stiffness(0, 0), unit * (1 + poisson), 1e-4 * unit);
   EXPECT_NEAR(screw.tension.z(), unit * (1 - poisson), 1e-6 * unit);
+}
+
+TEST(LineEnergy, HasTheDerivativesOfTheAngularIntegral) {
+  std::mt19937_64 random(3);
+  std::normal_distribution<double> normal;
+  const auto any = [&] { return Vector3{normal(random), normal(random), normal(random)}; };
+  for (const char* name : {"AlN", "InN", "Si", "InAs"}) {
+    const Material material = make_material(name);
+    const Medium medium = medium_of(material, Eigen::AngleAxisd(0.7, any().normalized()).toRotationMatrix());
+    for (int trial = 0; trial < 20; ++trial) {
+      const Vector3 burgers = 0.3 * any(), tangent = any().normalized(), move = any().normalized();
+      const auto exact = [&](double along) {
+        const Vector3 chord = tangent + along * move;
+        return chord.norm() * burgers.dot(angular_integrals(medium.stiffness(), chord).b * burgers);
+      };
+      constexpr double step = 1e-4;
+      const double centre = exact(0), ahead = exact(step), behind = exact(-step);
+      const double tolerance = fast_tolerance(material) * centre;
+      const LineEnergy found = medium.line_energy(burgers, tangent);
+      EXPECT_NEAR(found.energy, centre, tolerance / 10) << name;
+      EXPECT_NEAR(found.tension.dot(move), (ahead - behind) / (2 * step), tolerance) << name;
+      EXPECT_NEAR(move.dot(found.stiffness * move), (ahead + behind - 2 * centre) / (step * step), 10 * tolerance)
+          << name;
+    }
+  }
 }
 
 }  // namespace
