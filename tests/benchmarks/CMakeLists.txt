@@ -8,3 +8,10 @@ target_link_libraries(epidis-bench PRIVATE epidis_forces epidis_job epidis_simul
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 add_executable(epidis-scaling scaling.cpp)
 target_link_libraries(epidis-scaling PRIVATE epidis_job epidis_simulation OpenMP::OpenMP_CXX)
+
+pkg_check_modules(Highway REQUIRED IMPORTED_TARGET libhwy)
+add_executable(epidis-kernel kernel_rate.cpp peak_rate.cpp)
+target_link_libraries(epidis-kernel PRIVATE epidis_elasticity epidis_materials PkgConfig::Highway ${CMAKE_DL_LIBS})
+
+add_executable(epidis-solvers image_solvers.cpp ../verification/support.cpp)
+target_link_libraries(epidis-solvers PRIVATE epidis_job epidis_simulation)

@@ -1,38 +1,12 @@
 #include <benchmark/benchmark.h>
 
-#include <random>
-
 #include "engine/elasticity/medium.h"
 #include "engine/elasticity/reference_kernel.h"
 #include "engine/elasticity/simd_kernel.h"
-#include "engine/materials/alloy.h"
+#include "tests/benchmarks/kernel_workload.h"
 
 namespace epidis {
 namespace {
-
-struct Workload {
-  Material material;
-  std::vector<Segment> segments;
-  std::vector<FieldPoint> points;
-};
-
-/// Random segments and points in a 400 nm box. With `chained`, each segment starts where the last one ends.
-Workload make_workload(const char* material, int segment_count, int point_count, bool chained) {
-  std::mt19937_64 random(1);
-  std::uniform_real_distribution<double> uniform(-1, 1);
-  const auto any = [&] { return Vector3{uniform(random), uniform(random), uniform(random)}; };
-  Workload workload{make_material(material), {}, {}};
-  Segment segment{Vector3::Zero(), Vector3::Zero(), 0.3 * any()};
-  for (int i = 0; i < segment_count; ++i) {
-    segment.start = chained ? segment.end : 200 * any();
-    segment.end = segment.start + 10 * any();
-    if (!chained) segment.burgers = 0.3 * any();
-    workload.segments.push_back(segment);
-  }
-  const double core_radius = workload.material.core(BurgersType::a, 0.3).radius;
-  for (int i = 0; i < point_count; ++i) workload.points.push_back({200 * any(), core_radius});
-  return workload;
-}
 
 void count_pairs(benchmark::State& state, const Workload& workload) {
   state.SetItemsProcessed(state.iterations() * std::ssize(workload.segments) * std::ssize(workload.points));
@@ -62,11 +36,23 @@ void reference_kernel(benchmark::State& state, const char* material) {
   count_pairs(state, workload);
 }
 
+void line_energy(benchmark::State& state, const char* material) {
+  const Workload workload = make_workload(material, 512, 0, false);
+  const Medium medium(workload.material.structure, workload.material.stiffness, Matrix3::Identity());
+  while (state.KeepRunningBatch(std::ssize(workload.segments))) {
+    for (const Segment& segment : workload.segments) {
+      benchmark::DoNotOptimize(medium.line_energy(segment.burgers, (segment.end - segment.start).normalized()));
+    }
+  }
+}
+
 BENCHMARK_CAPTURE(fast_kernel, , "GaN", false)->Name("SegmentStress/hexagonal");
 BENCHMARK_CAPTURE(fast_kernel, , "GaAs", false)->Name("SegmentStress/cubic");
 BENCHMARK_CAPTURE(fast_kernel, , "GaN", true)->Name("ChainStress/hexagonal");
 BENCHMARK_CAPTURE(fast_kernel, , "GaAs", true)->Name("ChainStress/cubic");
 BENCHMARK_CAPTURE(reference_kernel, , "GaN")->Name("ReferenceStress/hexagonal");
+BENCHMARK_CAPTURE(line_energy, , "GaN")->Name("LineEnergy/hexagonal");
+BENCHMARK_CAPTURE(line_energy, , "GaAs")->Name("LineEnergy/cubic");
 
 }  // namespace
 }  // namespace epidis
