@@ -1,13 +1,18 @@
 #include "client/cli/checked_job.h"
 
+#include "client/cli/format.h"
 #include "engine/job/build_problem.h"
+#include "engine/job/job_bytes.h"
+#include "engine/job/text.h"
 #include "server/common/errors.h"
 
 namespace epidis {
 
 CheckedJob::CheckedJob(const JobSource& source) {
   try {
-    file_ = read_job_file(source.path, source.overrides);
+    const std::string bytes = read_job_bytes(source.path);
+    if (is_windows_1252(bytes)) print_note(source.path.string() + " is not in UTF-8, so it is read as Windows-1252.");
+    file_ = parse_job(bytes, source.path.string(), source.overrides);
   } catch (const JobError& error) {
     throw UsageError(error.what());
   }

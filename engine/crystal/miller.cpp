@@ -34,39 +34,86 @@ constexpr Notation direction_notation{"direction", '[', ']', "[2-1-10]", "[110]"
 constexpr Notation burgers_notation{"Burgers vector", '[', ']', "1/3[11-20]", "1/2[101]"};
 constexpr Notation plane_notation{"plane", '(', ')', "(10-10)", "(110)"};
 
+/// Negative with a minus before it, or with a bar over every digit.
 std::optional<int> consume_integer(std::string_view& text, std::size_t max_digits) {
-  const int sign = consume(text, "-") ? -1 : 1;
-  std::size_t digits = 0;
+  const bool minus = consume(text, "-");
+  std::size_t digits = 0, bars = 0;
   int value = 0;
-  for (; digits < std::min(max_digits, text.size()) && is_digit(text[digits]); ++digits) {
-    value = 10 * value + (text[digits] - '0');
+  for (; digits < max_digits && !text.empty() && is_digit(text.front()); ++digits) {
+    value = 10 * value + (text.front() - '0');
+    text.remove_prefix(1);
+    if (consume(text, overbar)) ++bars;
   }
-  text.remove_prefix(digits);
-  return digits == 0 ? std::nullopt : std::optional(sign * value);
+  if (digits == 0 || (bars > 0 && (minus || bars != digits))) return std::nullopt;
+  return minus || bars > 0 ? -value : value;
+}
+
+/// Turns LaTeX's "\bar{1}" and "\overline{1}" into a digit with a bar. Empty if one is not closed.
+std::string without_latex(std::string_view text) {
+  std::string plain;
+  while (!text.empty()) {
+    if (consume(text, "\\bar{") || consume(text, "\\overline{")) {
+      for (const char digit : consume_while(text, is_digit)) plain += digit + std::string(overbar);
+      if (!consume(text, "}")) return "";
+    } else {
+      plain += text.front();
+      text.remove_prefix(1);
+    }
+  }
+  return plain;
 }
 
 /// Empty if `text` is not a list of indices.
 std::vector<int> split_indices(std::string_view text) {
-  const bool parted = text.find_first_of(" ,") != std::string_view::npos;
+  const bool parted = text.find_first_of(" ,;") != std::string_view::npos;
   std::vector<int> indices;
   while (!text.empty()) {
     const auto index = consume_integer(text, parted ? max_index_digits : 1);
     if (!index || (parted && !text.empty() && is_digit(text.front()))) return {};
     indices.push_back(*index);
     text = trimmed(text);
-    if (consume(text, ",")) text = trimmed(text);
+    if (consume(text, ",") || consume(text, ";")) text = trimmed(text);
   }
   return indices;
 }
 
-/// "", "-", "2", "1/3" or "a/2".
-std::optional<double> parse_factor(std::string_view text) {
-  const double sign = consume(text, "-") ? -1 : 1;
-  if (text.empty()) return sign;
-  const auto numerator = consume(text, "a") ? 1 : consume_integer(text, max_index_digits);
-  const auto denominator = consume(text, "/") ? consume_integer(text, max_index_digits) : 1;
-  if (!text.empty() || numerator.value_or(0) <= 0 || denominator.value_or(0) <= 0) return std::nullopt;
-  return sign * *numerator / *denominator;
+/// "", "-", "2", "1/3", "(1/3)", "a/2" or "1/2 a0". The lattice parameter, which may be c if `along_c`, counts as 1.
+std::optional<double> parse_factor(std::string_view text, bool along_c) {
+  const auto skip = [&](std::string_view token) {
+    const bool found = consume(text, token);
+    text = trimmed(text);
+    return found;
+  };
+  const auto skip_parameter = [&] {
+    return skip("a0") || skip("a") || skip("A") || (along_c && (skip("c") || skip("C")));
+  };
+  const auto take_number = [&] { return consume_integer(text, max_index_digits).value_or(0); };
+
+  const double sign = skip("-") ? -1 : 1;
+  if (text.empty() || (sign > 0 && skip("+") && text.empty())) return sign;
+  const bool bracketed = skip("(");
+  const bool leading_parameter = skip_parameter();
+  const int numerator = leading_parameter ? 1 : take_number();
+  text = trimmed(text);
+  const int denominator = skip("/") ? take_number() : 1;
+  text = trimmed(text);
+  if (bracketed && !skip(")")) return std::nullopt;
+  skip("*");
+  if (!leading_parameter && skip_parameter()) skip("*");
+  if (!text.empty() || numerator <= 0 || denominator <= 0) return std::nullopt;
+  return sign * numerator / denominator;
+}
+
+[[noreturn]] void reject(std::string_view text, std::string_view plain, Structure structure, const Notation& notation) {
+  if (plain.ends_with('>') || plain.ends_with('}')) {
+    throw InputError(fmt::format("\"{}\" stands for a whole family, but one {} is needed", text, notation.noun),
+                     notation.suggestion(structure));
+  }
+  if (text.find("\u00af") != std::string_view::npos || text.find("\u203e") != std::string_view::npos) {
+    throw InputError(fmt::format("the bar in \"{}\" stands beside the digits, so it could belong to either", text),
+                     notation.suggestion(structure) + ", with a minus before a negative index");
+  }
+  throw InputError(fmt::format("\"{}\" is not a {}", text, notation.noun), notation.suggestion(structure));
 }
 
 void check_indices(const std::vector<int>& indices, std::string_view text, Structure structure,
@@ -93,18 +140,17 @@ struct Indices {
 };
 
 Indices parse_indices(std::string_view text, Structure structure, const Notation& notation) {
-  const std::string plain = plain_notation(text);
+  const std::string plain = without_latex(plain_notation(text));
   const std::string_view view = plain;
   const std::size_t open = view.find(notation.open);
-  if (open != std::string_view::npos && view.back() == notation.close) {
-    const auto factor = parse_factor(trimmed(view.substr(0, open)));
-    const std::vector<int> values = split_indices(trimmed(view.substr(open + 1, view.size() - open - 2)));
-    if (factor && !values.empty() && (open == 0 || notation.open == '[')) {
-      check_indices(values, text, structure, notation);
-      return {*factor, values};
-    }
-  }
-  throw InputError(fmt::format("\"{}\" is not a {}", text, notation.noun), notation.suggestion(structure));
+  if (open == std::string_view::npos || view.back() != notation.close) reject(text, plain, structure, notation);
+
+  const std::vector<int> values = split_indices(trimmed(view.substr(open + 1, view.size() - open - 2)));
+  const bool along_c = values.size() == 4 && values[0] == 0 && values[1] == 0;
+  const auto factor = parse_factor(trimmed(view.substr(0, open)), along_c);
+  if (!factor || values.empty() || (open > 0 && notation.open != '[')) reject(text, plain, structure, notation);
+  check_indices(values, text, structure, notation);
+  return {*factor, values};
 }
 
 LatticeVector parse_vector(std::string_view text, Structure structure, const Notation& notation) {

@@ -15,6 +15,8 @@ add_library(
   recipe.cpp
   resolve.cpp
   schema.cpp
+  strict_toml.cpp
+  syntax_error.cpp
   text.cpp
   toml_reader.cpp
   toml_writer.cpp)

@@ -1,6 +1,7 @@
 #include "engine/job/build_sample.h"
 
 #include "engine/job/orientation_keys.h"
+#include "engine/materials/names.h"
 
 namespace epidis {
 namespace {
@@ -24,7 +25,9 @@ Stress build_load(const v1::LoadSpec& load) {
 
 Wafer build_wafer(const v1::SubstrateSpec& substrate, std::span<const Override> overrides) {
   const Material material = at_key("substrate.wafer", [&] {
-    return mix_material(substrate.wafer(), ingredients(wafer_composition(substrate.wafer(), overrides), overrides));
+    const std::optional<std::string> name = built_in_name(substrate.wafer());
+    if (!name) return make_material(substrate.wafer(), overrides);
+    return mix_material(*name, ingredients({{*name, 1}}, overrides));
   });
   const Matrix3 rotation = rotation_from_indices(substrate.wafer_orientation(), substrate.wafer_x_axis(),
                                                  "substrate.wafer_", material.lattice(room_temperature));

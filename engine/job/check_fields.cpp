@@ -1,7 +1,5 @@
 #include "engine/job/check_fields.h"
 
-#include <algorithm>
-
 #include "engine/job/job_error.h"
 #include "engine/job/schema.h"
 #include "engine/job/text.h"
@@ -15,7 +13,7 @@ void check_text(const std::string& text) {
   if (text.size() > max_text_bytes) {
     throw InputError("the text is too long", "Keep it within " + std::to_string(max_text_bytes) + " bytes");
   }
-  if (valid_utf8_length(text) != text.size() || std::ranges::any_of(text, is_control)) {
+  if (!is_plain_text(text)) {
     throw InputError("the text holds a control character or is not UTF-8", "Use one line of plain text");
   }
 }

@@ -5,6 +5,7 @@
 #include <fstream>
 #include <system_error>
 
+#include "engine/job/job_bytes.h"
 #include "engine/job/text.h"
 
 namespace epidis {
@@ -16,8 +17,10 @@ constexpr std::size_t max_file_mebibytes = 8;
   throw JobError({violation}, printable(path.string()) + ": " + to_string(violation));
 }
 
-/// Reads in pieces, because a pipe or a device does not tell its size.
-std::string read_bytes(const std::filesystem::path& path) {
+}  // namespace
+
+std::string read_job_bytes(const std::filesystem::path& path) {
+  // In pieces, because a pipe or a device does not tell its size.
   std::ifstream stream(path, std::ios::binary);
   std::string bytes;
   std::array<char, 4096> piece{};
@@ -36,8 +39,6 @@ std::string read_bytes(const std::filesystem::path& path) {
   return bytes;
 }
 
-}  // namespace
-
 std::string JobFile::describe(const Violation& violation) const {
   std::string key = violation.key;
   while (!key.empty() && !places.contains(key)) {
@@ -55,7 +56,7 @@ std::string JobFile::describe(const std::vector<Violation>& violations) const {
 }
 
 JobFile read_job_file(const std::filesystem::path& path, const std::vector<std::string>& overrides) {
-  return parse_job(read_bytes(path), path.string(), overrides);
+  return parse_job(read_job_bytes(path), path.string(), overrides);
 }
 
 }  // namespace epidis

@@ -7,6 +7,7 @@
 
 #include "engine/job/job_error.h"
 #include "engine/job/schema.h"
+#include "engine/materials/names.h"
 #include "engine/materials/quantity.h"
 
 namespace epidis {
@@ -43,22 +44,26 @@ bool defines_crystal(const std::string& name, const v1::MaterialSpec& table) {
   }
 }
 
+/// So that `[materials.gan]` redefines GaN, and makes no second crystal beside it.
+std::string crystal_name(const std::string& name) { return built_in_name(name).value_or(name); }
+
 /// Still without their constants, which the names of alloys do not depend on.
 std::vector<Override> defined_crystals(const Tables& tables) {
   std::vector<Override> defined;
   for (const auto& [name, table] : tables) {
-    if (defines_crystal(name, *table)) defined.push_back({{{name, 1}}, {}, structure_in(*table)});
+    if (defines_crystal(name, *table)) defined.push_back({{{crystal_name(name), 1}}, {}, structure_in(*table)});
   }
   return defined;
 }
 
 Composition overridden_composition(const std::string& name, std::span<const Override> defined) {
-  if (wafer_catalogue().contains(name)) return {{name, 1}};
+  if (const auto known = built_in_name(name)) return {{*known, 1}};
   try {
     return composition_of(name, defined);
   } catch (const InputError& error) {
     throw JobError(child_key("materials", name), error.what(),
-                   error.suggestion() + ". To define a crystal, add its structure, as in structure = \"wurtzite\"");
+                   error.suggestion() + (error.suggestion().ends_with('?') ? "" : ".") +
+                       " To define a crystal, add its structure, as in structure = \"wurtzite\"");
   }
 }
 
@@ -76,7 +81,7 @@ Override read_override(const std::string& name, const v1::MaterialSpec& table, s
   Override entry{overridden_composition(name, defined), {}};
   if (defines_crystal(name, table)) entry.structure = structure_in(table);
   const Structure structure = structure_of(entry.composition, defined);
-  const bool wafer_only = !entry.structure && wafer_catalogue().contains(name);
+  const bool wafer_only = !entry.structure && wafer_catalogue().contains(crystal_name(name));
 
   std::vector<const Field*> fields;
   v1::MaterialSpec::GetReflection()->ListFields(table, &fields);

@@ -22,11 +22,8 @@ bool is_unsupported(const std::string& type, std::string_view word) {
   return std::ranges::find(unsupported, child_key(type, word)) != unsupported.end();
 }
 
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& c : lower) c = is_upper(c) ? static_cast<char>(c - 'A' + 'a') : c;
-  return lower;
-}
+/// The form in which keys and choices are compared.
+std::string folded(std::string_view word) { return lower_case(plain_notation(word)); }
 
 /// Levenshtein's distance.
 std::size_t edit_distance(std::string_view first, std::string_view second) {
@@ -44,7 +41,8 @@ std::size_t edit_distance(std::string_view first, std::string_view second) {
 }
 
 std::string suggest(std::string_view typed, const std::vector<std::string>& choices) {
-  const std::string lower = lower_case(typed);
+  constexpr std::size_t longer_than_any_key = 100;
+  const std::string lower = folded(typed.substr(0, longer_than_any_key));
   const auto distance = [&](const std::string& choice) {
     // A missing or added suffix, as in "probes" or "thickness_nm", counts as one slip.
     const std::string other = lower_case(choice);
@@ -54,6 +52,20 @@ std::string suggest(std::string_view typed, const std::vector<std::string>& choi
   const std::string& nearest = *std::ranges::min_element(choices, {}, distance);
   if (distance(nearest) <= (nearest.size() + 2) / 3) return fmt::format("Did you mean \"{}\"?", nearest);
   return fmt::format("Use one of {}", fmt::join(choices, ", "));
+}
+
+/// Where in a job file the key may stand, as in "under [cell]".
+std::vector<std::string> tables_with(const std::string& key) {
+  const auto& job = *v1::JobSpec::descriptor();
+  std::vector<std::string> homes;
+  for (int i = 0; i < job.field_count(); ++i) {
+    const Field& field = *job.field(i);
+    const auto* table = field.message_type();
+    if (table == nullptr && field.name() == key) homes.emplace_back("before the first table");
+    if (table == nullptr || field.is_map() || table->FindFieldByName(key) == nullptr) continue;
+    homes.push_back(field.is_repeated() ? "under [[" + field.name() + "]]" : "under [" + field.name() + "]");
+  }
+  return homes;
 }
 
 std::string with_unit(double value, const v1::FieldRule& rule) {
@@ -83,14 +95,19 @@ std::string example_of(const Field& field) {
 
 const Field& field_named(const Message& message, std::string_view key) {
   const auto& type = *message.GetDescriptor();
+  const std::string wanted = folded(key);
   std::vector<std::string> keys;
   for (int i = 0; i < type.field_count(); ++i) {
-    if (key_of(*type.field(i)) == key) return *type.field(i);
+    if (lower_case(key_of(*type.field(i))) == wanted) return *type.field(i);
     keys.push_back(key_of(*type.field(i)));
   }
-  if (is_unsupported(type.name(), key)) throw InputError("this version does not support it", "Remove it");
-  if (key == "miscut" && (&type == v1::LayerSpec::descriptor() || &type == v1::StepSpec::descriptor())) {
+  if (is_unsupported(type.name(), wanted)) throw InputError("this version does not support it", "Remove it");
+  if (wanted == "miscut" && (&type == v1::LayerSpec::descriptor() || &type == v1::StepSpec::descriptor())) {
     throw InputError("a layer takes the miscut of the substrate", "Give it as substrate.miscut");
+  }
+  // A key at the end of a file falls under the last header, whatever it was meant for.
+  if (const std::vector<std::string> homes = tables_with(wanted); !homes.empty()) {
+    throw InputError("unknown key in this table", fmt::format("It belongs {}", fmt::join(homes, " or ")));
   }
   throw InputError("unknown key", suggest(key, keys));
 }
@@ -102,9 +119,12 @@ std::string word_of(const google::protobuf::EnumValueDescriptor& value) {
 
 int enumerator_named(const Field& field, std::string_view word) {
   const auto& type = *field.enum_type();
+  std::string wanted = folded(word);
+  std::ranges::replace_if(
+      wanted, [](char c) { return c == ' ' || c == '-'; }, '_');
   std::vector<std::string> words;
   for (int i = 1; i < type.value_count(); ++i) {
-    if (words.emplace_back(word_of(*type.value(i))) == word) return type.value(i)->number();
+    if (words.emplace_back(word_of(*type.value(i))) == wanted) return type.value(i)->number();
   }
   throw InputError(fmt::format("\"{}\" is not one of the choices", word),
                    fmt::format("Use \"{}\"", fmt::join(words, "\" or \"")));

@@ -1,92 +1,141 @@
 #include "engine/job/text.h"
 
+#include <iconv.h>
+
 #include <algorithm>
 #include <array>
-#include <bit>
+#include <cerrno>
+#include <cstdint>
+#include <system_error>
+#include <tuple>
+#include <utility>
 
 #include "engine/crystal/notation.h"
+#include "engine/crystal/unicode.h"
 
 namespace epidis {
 namespace {
 
-/// The first code point that takes 1, 2, 3 and 4 bytes in UTF-8.
-constexpr std::array<char32_t, 4> first_code{0, 0x80, 0x800, 0x10000};
-constexpr char32_t last_code = 0x10ffff;
-constexpr char32_t high_surrogate = 0xd800;
-constexpr char32_t low_surrogate = 0xdc00;
-constexpr char32_t surrogate_count = 0x400;
+using namespace std::string_view_literals;
 
-char32_t byte_at(std::string_view bytes, std::size_t index) { return static_cast<unsigned char>(bytes[index]); }
+constexpr const char* save_as_utf8 = "Save the job as plain text in UTF-8";
 
-bool is_in_block(char32_t code, char32_t block) { return code >= block && code < block + surrogate_count; }
+struct Encoding {
+  const char* name;
+  std::string_view mark;
+  /// How a file without the mark starts, since TOML starts with an ASCII character: "x" is any byte but zero.
+  std::string_view zeros;
+};
 
-/// Of the character at the start of `bytes`. Zero if it is not valid.
-std::size_t character_length(std::string_view bytes) {
-  const auto length = static_cast<std::size_t>(std::countl_one(static_cast<unsigned char>(bytes.front())));
-  if (length == 0) return 1;
-  if (length == 1 || length > first_code.size() || length > bytes.size()) return 0;
-  char32_t code = byte_at(bytes, 0) & (0x7fU >> length);
-  for (std::size_t i = 1; i < length; ++i) {
-    if ((byte_at(bytes, i) & 0xc0U) != 0x80) return 0;
-    code = code << 6U | (byte_at(bytes, i) & 0x3fU);
+// The mark of UTF-16LE is the start of that of UTF-32LE.
+constexpr auto encodings = std::to_array<Encoding>({{"UTF-32LE", "\xff\xfe\0\0"sv, "x000"},
+                                                    {"UTF-32BE", "\0\0\xfe\xff"sv, "000x"},
+                                                    {"UTF-16LE", "\xff\xfe", "x0"},
+                                                    {"UTF-16BE", "\xfe\xff", "0x"},
+                                                    {"UTF-8", "\xef\xbb\xbf", "no"}});
+
+/// The encoding that the start of `bytes` shows. Removes the byte-order mark.
+const char* consume_mark(std::string_view& bytes) {
+  std::string zeros;
+  for (const char byte : bytes.substr(0, 4)) zeros += byte == 0 ? '0' : 'x';
+  for (const Encoding& encoding : encodings) {
+    if (consume(bytes, encoding.mark) || zeros.starts_with(encoding.zeros)) return encoding.name;
   }
-  const bool surrogate = is_in_block(code, high_surrogate) || is_in_block(code, low_surrogate);
-  return code >= first_code[length - 1] && code <= last_code && !surrogate ? length : 0;
+  return nullptr;
 }
 
-void append_utf8(std::string& text, char32_t code) {
-  constexpr std::array<char32_t, 4> lead{0, 0xc0, 0xe0, 0xf0};
-  auto trailing = std::ranges::upper_bound(first_code, code) - first_code.begin() - 1;
-  text += static_cast<char>(lead[trailing] | code >> (6 * trailing));
-  while (trailing-- > 0) text += static_cast<char>(0x80U | (code >> (6 * trailing) & 0x3fU));
-}
-
-std::string from_utf16(std::string_view bytes, bool big_endian) {
-  const auto unit_at = [&](std::size_t i) -> char32_t {
-    return byte_at(bytes, big_endian ? i : i + 1) << 8U | byte_at(bytes, big_endian ? i + 1 : i);
-  };
-  std::string text;
-  for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
-    char32_t code = unit_at(i);
-    if (is_in_block(code, high_surrogate) && i + 3 < bytes.size() && is_in_block(unit_at(i + 2), low_surrogate)) {
-      i += 2;
-      code = first_code.back() + (code - high_surrogate) * surrogate_count + (unit_at(i) - low_surrogate);
+std::string with_line_feeds(std::string_view text) {
+  std::string result;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text[i] != '\r') {
+      result += text[i];
+    } else if (text.substr(i + 1, 1) != "\n") {
+      result += '\n';
     }
-    append_utf8(text, code);
   }
-  // Half a character stays invalid.
-  if (bytes.size() % 2 != 0) text += '\xff';
+  return result;
+}
+
+/// As much as is valid. `bytes` keeps the rest.
+std::string convert(std::string_view& bytes, const char* encoding) {
+  // No character of these encodings grows more than threefold.
+  std::string text(3 * bytes.size(), '\0');
+  std::string input(bytes);
+  char *from = input.data(), *to = text.data();
+  std::size_t unread = input.size(), room = text.size();
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
+    throw std::system_error(errno, std::generic_category(), std::string("this system cannot convert ") + encoding);
+  }
+  iconv(converter, &from, &unread, &to, &room);
+  iconv_close(converter);
+  bytes.remove_prefix(bytes.size() - unread);
+  text.resize(text.size() - room);
   return text;
+}
+
+/// Whether some character looks like the UTF-8 of a Latin or Greek letter or of a symbol. Other sequences arise by
+/// chance in Windows-1252, as from "Å³".
+bool has_utf8_symbols(std::string_view bytes) {
+  while (!bytes.empty()) {
+    const std::string_view character = take_character(bytes).bytes();
+    if (character.size() > 1 && "\xc2\xc3\xcc\xce\xe2"sv.find(character.front()) != std::string_view::npos) return true;
+  }
+  return false;
 }
 
 }  // namespace
 
+TextError::TextError(std::string_view before, const std::string& cause, std::string suggestion)
+    : InputError(cause, std::move(suggestion)), line_(1 + std::ranges::count(with_line_feeds(before), '\n')) {}
+
 std::size_t valid_utf8_length(std::string_view bytes) {
-  std::size_t valid = 0;
-  while (valid < bytes.size()) {
-    const std::size_t length = character_length(bytes.substr(valid));
-    if (length == 0) break;
-    valid += length;
-  }
-  return valid;
+  std::string_view rest = bytes;
+  while (!rest.empty() && Character(rest).is_valid()) std::ignore = take_character(rest);
+  return bytes.size() - rest.size();
+}
+
+bool is_windows_1252(std::string_view bytes) {
+  return consume_mark(bytes) == nullptr && valid_utf8_length(bytes) < bytes.size() && !has_utf8_symbols(bytes);
 }
 
 std::string decode_text(std::string_view bytes) {
-  if (consume(bytes, "\xff\xfe")) return from_utf16(bytes, false);
-  if (consume(bytes, "\xfe\xff")) return from_utf16(bytes, true);
-  // TOML starts with an ASCII character, so UTF-16 without a mark has a zero in one of its first two bytes.
-  if (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0)) return from_utf16(bytes, bytes[0] == 0);
-  consume(bytes, "\xef\xbb\xbf");
-  return std::string(bytes);
+  const bool legacy = is_windows_1252(bytes);
+  const char* const marked = consume_mark(bytes);
+  const std::string encoding = legacy ? "Windows-1252" : marked != nullptr ? marked : "UTF-8";
+  std::string text;
+  if (encoding == "UTF-8") {
+    text = bytes.substr(0, valid_utf8_length(bytes));
+    bytes.remove_prefix(text.size());
+  } else {
+    text = convert(bytes, encoding.c_str());
+  }
+  if (const std::size_t zero = text.find('\0'); zero != std::string::npos) {
+    throw TextError(text.substr(0, zero), "this is not plain text, as it holds a zero byte", save_as_utf8);
+  }
+  if (!bytes.empty()) {
+    throw TextError(text,
+                    legacy ? "the text is not in UTF-8, UTF-16 or Windows-1252"
+                           : "the text is in " + encoding + " elsewhere, but not here",
+                    save_as_utf8);
+  }
+  return with_line_feeds(text);
+}
+
+bool is_plain_text(std::string_view text) {
+  while (!text.empty()) {
+    const Character character = take_character(text);
+    if (!character.is_valid() || character.is_control()) return false;
+  }
+  return true;
 }
 
 std::string printable(std::string_view text) {
   constexpr std::size_t max_length = 400;
   std::string shown;
   while (!text.empty() && shown.size() < max_length) {
-    const std::size_t length = character_length(text);
-    shown += length == 0 || is_control(text.front()) ? "?" : text.substr(0, length);
-    text.remove_prefix(std::max<std::size_t>(length, 1));
+    const std::string_view character = take_character(text).bytes();
+    shown += is_plain_text(character) ? character : "?";
   }
   return text.empty() ? shown : shown + "...";
 }

@@ -3,12 +3,17 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <set>
 #include <utility>
 
 #include "engine/crystal/notation.h"
 #include "engine/job/job_file.h"
 #include "engine/job/schema.h"
+#include "engine/job/strict_toml.h"
+#include "engine/job/syntax_error.h"
 #include "engine/job/text.h"
+#include "engine/materials/formula.h"
+#include "engine/materials/number.h"
 #include "engine/materials/quantity.h"
 
 namespace epidis {
@@ -20,21 +25,33 @@ constexpr const char* override_place = "--set";
   throw InputError("the value must be " + expected, example_of(field));
 }
 
-double read_quantity(const Field& field, const toml::node& node) {
-  if (node.is_number()) throw InputError("the number has no unit", example_of(field));
-  if (!node.is_string()) throw_wrong_type(field, "a number and its unit, in quotes");
+double read_number_text(const Field& field, const std::string& text) {
+  const std::string& unit = rule_of(field).unit();
   try {
-    return parse_quantity(node.as_string()->get(), rule_of(field).unit());
+    const Reading reading = split_number(text);
+    if (reading.unit.empty() && !is_quantity(field)) return reading.number;
+    if (unit.empty()) throw InputError("\"" + text + "\" is not a number without a unit", "");
+    return parse_quantity(text, unit);
   } catch (const InputError& error) {
     throw InputError(error.what(), error.suggestion().empty() ? example_of(field) : error.suggestion());
   }
 }
 
 double read_number(const Field& field, const toml::node& node) {
-  if (is_quantity(field)) return read_quantity(field, node);
-  if (node.is_integer()) return static_cast<double>(node.as_integer()->get());
-  if (!node.is_floating_point()) throw_wrong_type(field, "a number, without quotes or a unit");
-  return node.as_floating_point()->get();
+  if (node.is_string()) return read_number_text(field, node.as_string()->get());
+  if (!node.is_number()) throw_wrong_type(field, is_quantity(field) ? "a number and its unit, in quotes" : "a number");
+  const double value =
+      node.is_integer() ? static_cast<double>(node.as_integer()->get()) : node.as_floating_point()->get();
+  if (std::isnan(value)) throw InputError("the value is not a number", example_of(field));
+  if (is_quantity(field)) throw InputError("the number has no unit", example_of(field));
+  return value;
+}
+
+bool read_switch(const toml::node& node) {
+  if (node.is_boolean()) return node.as_boolean()->get();
+  const std::string word = lower_case(plain_notation(node.value_or(std::string_view())));
+  if (word != "true" && word != "false") throw InputError("the value is not a switch", "Write true or false");
+  return word == "true";
 }
 
 std::int64_t read_integer(const Field& field, const toml::node& node) {
@@ -64,8 +81,7 @@ void read_scalar(Message& message, const Field& field, const toml::node& node) {
     case Field::CPPTYPE_ENUM:
       return reflection.SetEnumValue(&message, &field, enumerator_named(field, read_text(field, node)));
     case Field::CPPTYPE_BOOL:
-      if (!node.is_boolean()) throw InputError("the value must be true or false", "Write it without quotes");
-      return reflection.SetBool(&message, &field, node.as_boolean()->get());
+      return reflection.SetBool(&message, &field, read_switch(node));
     default:
       throw std::logic_error("no reader for the type of " + field.full_name());
   }
@@ -88,7 +104,9 @@ void read_values(Message& message, const Field& field, const toml::node& node) {
 void read_point(Message& point, const toml::node& node) {
   const toml::array* items = node.as_array();
   if (items == nullptr || items->size() != 3) {
-    throw InputError("a point must be [x, y, z]", "Write a list of points as in [[0, 0, -30], [0, 0, 0]]");
+    throw InputError(
+        "a point must be [x, y, z]",
+        "Write a list of points as in [[0, 0, -30.5], [0, 0, 0]]. In a list, a comma cannot mark decimals");
   }
   for (int i = 0; i < 3; ++i) read_scalar(point, *point.GetDescriptor()->field(i), (*items)[i]);
 }
@@ -102,34 +120,61 @@ std::string next_part(std::string_view& path) {
   return part;
 }
 
-/// The parts of "[AlN, GaN]", with or without quotes around each.
+/// The parts of "[AlN, GaN]" or "[900 K, 1 K]", with or without quotes around each. A comma between digits parts none.
 toml::array split_texts(std::string_view list) {
   toml::array texts;
-  for (list.remove_prefix(1); !list.empty();) {
-    const std::size_t end = std::min(list.find(','), list.size() - 1);
-    std::string text(trimmed(list.substr(0, end)));
-    std::erase_if(text, [](char c) { return c == '"' || c == '\''; });
-    if (!text.empty()) texts.push_back(std::move(text));
-    list.remove_prefix(end + 1);
+  std::string text;
+  for (std::size_t i = 1; i < list.size(); ++i) {
+    if (i + 1 == list.size() || (list[i] == ',' && !(is_digit(list[i - 1]) && is_digit(list[i + 1])))) {
+      if (!trimmed(text).empty()) texts.push_back(std::string(trimmed(text)));
+      text.clear();
+    } else if (list[i] != '"' && list[i] != '\'') {
+      text += list[i];
+    }
   }
   return texts;
 }
 
 /// The value of an override, under the key "value". Shells strip quotes, so what is not TOML is taken as text.
 toml::table parse_override_value(const Field& field, const std::string& text) {
-  if (field.is_repeated() && field.cpp_type() == Field::CPPTYPE_STRING && text.starts_with('[') &&
-      text.ends_with(']')) {
-    return toml::table{{"value", split_texts(text)}};
-  }
+  const bool of_text = field.cpp_type() == Field::CPPTYPE_STRING;
+  const bool is_list = field.is_repeated() && text.starts_with('[') && text.ends_with(']');
   try {
-    toml::table parsed = toml::parse("value = " + text);
+    // Under its own key, since the names in a table of materials keep their case.
+    const toml::table parsed = toml::parse(strict_toml(field.name() + " = " + text));
+    const toml::node& value = *parsed.get(field.name());
     // As text, a direction such as [110] is not a list, nor a name such as 2026 a number.
-    const bool fits = field.cpp_type() != Field::CPPTYPE_STRING || parsed["value"].is_string();
-    if (parsed.size() == 1 && fits) return parsed;
+    if (parsed.size() == 1 && (!of_text || is_list || (value.is_string() && !is_digit(text.front())))) {
+      return toml::table{{"value", value}};
+    }
     return toml::table{{"value", text}};
   } catch (const toml::parse_error&) {
+    if (is_list && (of_text || is_quantity(field))) return toml::table{{"value", split_texts(plain_notation(text))}};
     return toml::table{{"value", text}};
   }
+}
+
+bool starts_with_digit(std::string_view text) {
+  const std::string plain = plain_notation(text.substr(0, text.find('.')));
+  return !plain.empty() && is_digit(plain.front());
+}
+
+bool name_one_material(const std::string& first, const std::string& second) {
+  if (lower_case(plain_notation(first)) == lower_case(plain_notation(second))) return true;
+  try {
+    return same_composition(parse_formula(first), parse_formula(second));
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+/// The name under which the job already has a table for this material, if it has one.
+std::string table_name_for(const std::string& name, const Message& message, const Field& field) {
+  const auto entries = entries_of(message, field);
+  if (entries.contains(name)) return name;
+  const auto found =
+      std::ranges::find_if(entries, [&](const auto& entry) { return name_one_material(entry.first, name); });
+  return found == entries.end() ? name : found->first;
 }
 
 /// Groups of steps may hold groups, so only this bounds the reader's recursion.
@@ -145,38 +190,38 @@ class Reader {
  public:
   explicit Reader(JobFile& file) : file_(file) {}
 
-  void read_document(const std::string& text) {
-    if (const std::size_t valid = valid_utf8_length(text); valid < text.size()) {
-      const std::string_view start(text.data(), valid);
-      return reject_line(1 + std::ranges::count(start, '\n'), "the file is not in UTF-8 or UTF-16", "Save it as UTF-8");
-    }
+  void read_document(std::string_view bytes) {
+    std::string text;
     try {
+      text = strict_toml(decode_text(bytes));
       read_table(file_.spec, toml::parse(text), "");
+    } catch (const TextError& error) {
+      reject_line(error.line(), {"", error.what(), error.suggestion()});
     } catch (const toml::parse_error& error) {
-      reject_line(error.source().begin.line, "this is not valid TOML (" + std::string(error.description()) + ")",
-                  "Check the line. Text and quantities need straight quotes, as in rate = \"2 um/h\"");
+      const std::size_t line = error.source().begin.line;
+      const auto [key, suggestion] = advise_on_syntax(text, line, error.description());
+      reject_line(line, {key, "this is not valid TOML (" + std::string(error.description()) + ")", suggestion});
     }
   }
 
-  void apply_override(const std::string& assignment) {
+  void apply_override(std::string_view assignment) {
     overriding_ = true;
-    const std::size_t equals = assignment.find('=');
-    const std::string path(trimmed(std::string_view(assignment).substr(0, equals)));
+    const std::size_t equals = std::min(assignment.find('='), assignment.size());
+    const std::string path(trimmed(assignment.substr(0, equals)));
     file_.places[path] = override_place;
     guarded(path, [&] {
-      const std::string value(equals == std::string::npos ? "" : trimmed(assignment.substr(equals + 1)));
+      const std::string value(trimmed(decode_text(assignment.substr(std::min(equals + 1, assignment.size())))));
       if (value.empty()) throw InputError("no value is given", "Write it as in numerics.refine=2");
-      if (valid_utf8_length(assignment) < assignment.size()) throw InputError("the text is not UTF-8", "");
-      assign(file_.spec, path, "", value);
+      assign(file_.spec, decode_text(path), "", value);
     });
   }
 
   [[nodiscard]] const std::vector<Violation>& violations() const { return violations_; }
 
  private:
-  void reject_line(std::ptrdiff_t line, const std::string& cause, const std::string& suggestion) {
+  void reject_line(std::size_t line, Violation violation) {
     file_.places[""] = file_.name + ":" + std::to_string(line);
-    violations_.push_back({"", cause, suggestion});
+    violations_.push_back(std::move(violation));
   }
 
   template <typename Function>
@@ -200,10 +245,22 @@ class Reader {
     for (const auto& [name, node] : table) entries.emplace_back(name.str(), &node);
     std::ranges::stable_sort(entries, {}, [](const auto& entry) { return entry.second->source().begin.line; });
 
+    std::set<const Field*> seen;
     for (const auto& entry : entries) {
-      const std::string field_key = child_key(key, entry.first);
+      const std::string typed_key = child_key(key, entry.first);
+      const Field* field = nullptr;
+      locate(typed_key, *entry.second);
+      guarded(typed_key, [&] { field = &field_named(message, entry.first); });
+      if (field == nullptr) continue;
+
+      const std::string field_key = child_key(key, key_of(*field));
       locate(field_key, *entry.second);
-      guarded(field_key, [&] { read_field(message, field_named(message, entry.first), *entry.second, field_key); });
+      guarded(field_key, [&] {
+        if (!seen.insert(field).second) {
+          throw InputError("it is given twice", "Give the key once; its letter case makes no difference");
+        }
+        read_field(message, *field, *entry.second, field_key);
+      });
     }
   }
 
@@ -290,7 +347,8 @@ class Reader {
     std::string entry = next_part(path);
     if (field.is_map()) {
       // No key starts with a digit, so such a part is the rest of a fraction in a formula.
-      while (!path.empty() && is_digit(path.front())) entry += "." + next_part(path);
+      while (starts_with_digit(path)) entry += "." + next_part(path);
+      entry = table_name_for(entry, message, field);
       key = child_key(key, entry);
       return mutable_entry(message, field, entry);
     }
@@ -320,7 +378,7 @@ JobFile parse_job(std::string_view bytes, const std::string& name, const std::ve
   const auto stop_on_violations = [&] {
     if (!reader.violations().empty()) throw JobError(reader.violations(), file.describe(reader.violations()));
   };
-  reader.read_document(decode_text(bytes));
+  reader.read_document(bytes);
   stop_on_violations();
   for (const std::string& assignment : overrides) reader.apply_override(assignment);
   stop_on_violations();

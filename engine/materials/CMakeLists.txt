@@ -13,6 +13,6 @@ foreach(data_file IN LISTS data_files)
 endforeach()
 configure_file(data_files.cpp.in data_files.cpp @ONLY)
 
-add_library(epidis_materials STATIC alloy.cpp catalogue.cpp expansion.cpp formula.cpp material.cpp quantity.cpp
-                                    ${CMAKE_CURRENT_BINARY_DIR}/data_files.cpp)
+add_library(epidis_materials STATIC alloy.cpp catalogue.cpp elements.cpp expansion.cpp formula.cpp material.cpp
+                                    number.cpp quantity.cpp ${CMAKE_CURRENT_BINARY_DIR}/data_files.cpp)
 target_link_libraries(epidis_materials PUBLIC epidis_crystal PRIVATE fmt::fmt tomlplusplus::tomlplusplus)

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "engine/crystal/input_error.h"
-#include "engine/crystal/notation.h"
+#include "engine/materials/names.h"
 
 namespace epidis {
 namespace {
@@ -91,18 +91,22 @@ Constituent make_constituent(const Ingredient& part) {
   return constituent;
 }
 
-}  // namespace
-
-Composition composition_of(std::string_view formula, std::span<const Override> overrides) {
+Structures defined_in(std::span<const Override> overrides) {
   Structures defined;
   for (const Override& entry : overrides) {
     if (entry.structure) defined[entry.composition.begin()->first] = *entry.structure;
   }
-  return parse_formula(formula, defined);
+  return defined;
+}
+
+}  // namespace
+
+Composition composition_of(std::string_view formula, std::span<const Override> overrides) {
+  return parse_formula(formula, defined_in(overrides));
 }
 
 Composition wafer_composition(const std::string& name, std::span<const Override> overrides) {
-  if (wafer_catalogue().contains(name)) return {{name, 1}};
+  if (const auto known = built_in_name(name)) return {{*known, 1}};
   try {
     return composition_of(name, overrides);
   } catch (const InputError& error) {
@@ -148,7 +152,8 @@ Material mix_material(const std::string& name, const std::vector<Ingredient>& pa
 }
 
 Material make_material(std::string_view formula, std::span<const Override> overrides) {
-  return mix_material(plain_notation(formula), ingredients(composition_of(formula, overrides), overrides));
+  const Composition composition = composition_of(formula, overrides);
+  return mix_material(material_name(formula, defined_in(overrides)), ingredients(composition, overrides));
 }
 
 std::array<std::string, 2> core_constants(BurgersType type) {

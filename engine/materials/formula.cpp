@@ -4,24 +4,21 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "engine/crystal/input_error.h"
 #include "engine/crystal/notation.h"
 #include "engine/materials/catalogue.h"
+#include "engine/materials/elements.h"
+#include "engine/materials/names.h"
 
 namespace epidis {
 namespace {
 
 constexpr double fraction_tolerance = 1e-6;
-
-struct Element {
-  std::string symbol;
-  std::optional<double> fraction;
-};
 
 /// The elements that share one site of the lattice, with their fractions.
 using Site = std::map<std::string, double>;
@@ -32,39 +29,71 @@ std::string known_materials(const Structures& known) {
   return "Use " + names + "or an alloy of them such as \"Al0.87Ga0.13N\"";
 }
 
-/// Empty if `text` is not a formula.
-std::vector<Element> split_elements(std::string_view text) {
-  std::vector<Element> elements;
-  while (!text.empty()) {
-    if (!is_upper(text.front())) return {};
-    Element element{std::string(text.substr(0, text.size() > 1 && is_lower(text[1]) ? 2 : 1)), std::nullopt};
-    text.remove_prefix(element.symbol.size());
-
-    const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789."));
-    if (!digits.empty()) {
-      const char* const end = digits.data() + digits.size();
-      const auto result = std::from_chars(digits.data(), end, element.fraction.emplace());
-      if (result.ec != std::errc() || result.ptr != end) return {};
-    }
-    text = trimmed(text.substr(digits.size()));
-    elements.push_back(element);
-  }
-  return elements;
-}
-
-/// An element's place in the names of elemental and binary crystals: 0 for a metal or an element of group IV, and 1
+/// Each element's place in the names of elemental and binary crystals: 0 for a metal or an element of group IV, and 1
 /// for an anion.
-std::optional<std::size_t> site_of(const std::string& symbol, const Structures& known) {
+using Places = std::map<std::string, std::size_t>;
+
+Places places_in(const Structures& known) {
+  Places places;
   for (const auto& [name, structure] : known) {
-    if (std::ranges::any_of(name, is_digit) || std::ranges::count_if(name, is_upper) > 2) continue;
-    const std::vector<Element> elements = split_elements(name);
-    const auto found = std::ranges::find(elements, symbol, &Element::symbol);
-    if (found != elements.end()) return found - elements.begin();
+    const Elements elements = split_elements(name);
+    if (std::ranges::any_of(name, is_digit) || elements.size() > 2) continue;
+    for (std::size_t i = 0; i < elements.size(); ++i) places.try_emplace(elements[i].symbol, i);
   }
-  return std::nullopt;
+  return places;
 }
 
-Site fill_site(const std::vector<Element>& elements, std::string_view formula) {
+Structures with_catalogue(Structures defined) {
+  for (const auto& [name, crystal] : catalogue()) defined.try_emplace(name, crystal.structure);
+  return defined;
+}
+
+[[noreturn]] void reject_letter_case(std::string_view typed, const std::vector<std::string>& meanings) {
+  throw InputError(fmt::format("the letter case of \"{}\" matters, as it could name more than one material", typed),
+                   fmt::format("Did you mean \"{}\"?", fmt::join(meanings, "\" or \"")));
+}
+
+/// The one of `defined` that has this name, in another letter case if need be.
+std::optional<std::string> defined_name(std::string_view typed, const Structures& defined) {
+  if (defined.contains(std::string(typed))) return std::string(typed);
+  const std::string plain = plain_notation(typed);
+  std::vector<std::string> matches;
+  for (const auto& [name, structure] : defined) {
+    if (plain_notation(name) == plain) return name;
+    if (lower_case(plain_notation(name)) == lower_case(plain)) matches.push_back(name);
+  }
+  if (matches.size() > 1) reject_letter_case(typed, matches);
+  return matches.empty() ? std::nullopt : std::optional(matches.front());
+}
+
+Elements read_elements(std::string_view formula, const Structures& known) {
+  const std::string plain = plain_notation(formula);
+  const Places places = places_in(known);
+  Elements as_typed = split_elements(plain);
+  const auto has_data = [&](const Element& element) { return places.contains(element.symbol); };
+  if (!as_typed.empty() && std::ranges::all_of(as_typed, has_data)) return as_typed;
+
+  std::set<std::string> symbols;
+  for (const auto& [symbol, place] : places) symbols.insert(symbol);
+  const std::vector<Elements> readings = split_in_any_case(plain, symbols);
+  if (readings.empty()) {
+    const bool is_formula = !as_typed.empty() || (!plain.empty() && std::ranges::all_of(plain, is_letter));
+    throw InputError(is_formula ? fmt::format("there are no data for \"{}\"", formula)
+                                : fmt::format("\"{}\" is not a chemical formula", formula),
+                     known_materials(known));
+  }
+  // "NiN" and "nin" have the letters of InN, but may well mean nickel nitride.
+  const bool names_other_elements =
+      !as_typed.empty() && std::ranges::any_of(plain, is_lower) && std::ranges::all_of(as_typed, is_in_periodic_table);
+  if (readings.size() > 1 || names_other_elements || places.at(readings.front().front().symbol) != 0) {
+    std::vector<std::string> meanings;
+    std::ranges::transform(readings, std::back_inserter(meanings), formula_of);
+    reject_letter_case(formula, meanings);
+  }
+  return readings.front();
+}
+
+Site fill_site(const Elements& elements, std::string_view formula) {
   // An elemental crystal has nothing on the second site.
   if (elements.empty()) return {{"", 1}};
 
@@ -82,24 +111,16 @@ Site fill_site(const std::vector<Element>& elements, std::string_view formula) {
   if (std::abs(sum - 1) > fraction_tolerance) {
     throw InputError(
         fmt::format("the fractions on {}'s site in \"{}\" sum to {:.7g}", elements[0].symbol, formula, sum),
-        "Make them sum to 1");
+        std::abs(sum - 100) < 1 ? "Give fractions of 1, not percentages" : "Make them sum to 1");
   }
   for (auto& [symbol, fraction] : site) fraction /= sum;
   return site;
 }
 
 std::array<Site, 2> parse_sites(std::string_view formula, const Structures& known) {
-  const std::vector<Element> elements = split_elements(plain_notation(formula));
-  if (elements.empty()) {
-    throw InputError(fmt::format("\"{}\" is not a chemical formula", formula), known_materials(known));
-  }
-
-  std::array<std::vector<Element>, 2> by_site;
-  for (const Element& element : elements) {
-    const auto site = site_of(element.symbol, known);
-    if (!site) throw InputError(fmt::format("there are no data for \"{}\"", formula), known_materials(known));
-    by_site.at(*site).push_back(element);
-  }
+  const Places places = places_in(known);
+  std::array<Elements, 2> by_site;
+  for (const Element& element : read_elements(formula, known)) by_site.at(places.at(element.symbol)).push_back(element);
   return {fill_site(by_site[0], formula), fill_site(by_site[1], formula)};
 }
 
@@ -120,16 +141,30 @@ void check_crystals(const Composition& composition, std::string_view formula, co
 
 }  // namespace
 
+std::optional<std::string> built_in_name(std::string_view name) {
+  const std::string lower = lower_case(plain_notation(name));
+  for (const auto* crystals : {&catalogue(), &wafer_catalogue()}) {
+    for (const auto& [known, crystal] : *crystals) {
+      if (lower_case(known) == lower) return known;
+    }
+  }
+  return std::nullopt;
+}
+
+std::string material_name(std::string_view formula, const Structures& defined) {
+  if (const auto name = defined_name(formula, defined)) return plain_notation(*name);
+  if (const auto name = built_in_name(formula)) return *name;
+  return formula_of(read_elements(formula, with_catalogue(defined)));
+}
+
 Composition parse_formula(std::string_view formula, const Structures& defined) {
-  const std::string whole(formula);
-  if (defined.contains(whole)) return {{whole, 1}};
-  if (wafer_catalogue().contains(whole)) {
-    throw InputError(whole + " has data only as a wafer",
+  if (const auto name = defined_name(formula, defined)) return {{*name, 1}};
+  if (const auto name = built_in_name(formula)) {
+    if (catalogue().contains(*name)) return {{*name, 1}};
+    throw InputError(*name + " has data only as a wafer",
                      "Give it as substrate.wafer, and make the substrate the template that was grown on it");
   }
-  Structures known = defined;
-  for (const auto& [name, crystal] : catalogue()) known.try_emplace(name, crystal.structure);
-
+  const Structures known = with_catalogue(defined);
   const auto [first_site, second_site] = parse_sites(formula, known);
   Composition composition;
   for (const auto& [first, first_fraction] : first_site) {

@@ -11,6 +11,7 @@
 #include "engine/core/units.h"
 #include "engine/crystal/input_error.h"
 #include "engine/crystal/notation.h"
+#include "engine/materials/number.h"
 
 namespace epidis {
 namespace {
@@ -35,32 +36,27 @@ struct Unit {
 struct NamedUnit {
   std::string_view name;
   Unit unit;
+  std::string_view words{};  ///< Other names, in lower case with a space on either side. Each may take a plural "s".
 };
 
-constexpr Unit celsius{1, temperature, 273.15};
 constexpr auto named_units = std::to_array<NamedUnit>({
-    {"pm", {1e-3, length}},
-    {"angstrom", {units::angstrom, length}},
-    {"A", {units::angstrom, length}},
-    {"nm", {1, length}},
-    {"um", {units::micrometre, length}},
-    {"micron", {units::micrometre, length}},
-    {"mm", {1e6, length}},
-    {"cm", {units::centimetre, length}},
-    {"m", {units::metre, length}},
+    {"pm", {1e-3, length}, " picometre picometer "},
+    {"angstrom", {units::angstrom, length}, " angstrom ang a "},
+    {"nm", {1, length}, " nanometre nanometer "},
+    {"um", {units::micrometre, length}, " micron micrometre micrometer "},
+    {"mm", {1e6, length}, " millimetre millimeter "},
+    {"cm", {units::centimetre, length}, " centimetre centimeter "},
+    {"m", {units::metre, length}, " metre meter "},
     {"ps", {1e-12, duration}},
     {"ns", {1e-9, duration}},
     {"us", {1e-6, duration}},
     {"ms", {1e-3, duration}},
-    {"s", {1, duration}},
-    {"sec", {1, duration}},
-    {"min", {60, duration}},
-    {"h", {units::hour, duration}},
-    {"hr", {units::hour, duration}},
-    {"hour", {units::hour, duration}},
-    {"K", {1, temperature}},
-    {"degC", celsius},
-    {"C", celsius},
+    {"s", {1, duration}, " sec second "},
+    {"min", {60, duration}, " min minute "},
+    {"h", {units::hour, duration}, " hr hour "},
+    {"day", {24 * units::hour, duration}, " day "},
+    {"K", {1, temperature}, " kelvin degk "},
+    {"degC", {1, temperature, 273.15}, " c oc celsius "},
     {"meV", {1e-3 * units::electronvolt, energy}},
     {"eV", {units::electronvolt, energy}},
     {"J", {1e18, energy}},
@@ -71,14 +67,49 @@ constexpr auto named_units = std::to_array<NamedUnit>({
     {"GPa", {1, pressure}},
     {"mbar", {1e-7, pressure}},
     {"bar", {1e-4, pressure}},
+    {"kbar", {0.1, pressure}},
     {"atm", {101325e-9, pressure}},
     {"Torr", {101325e-9 / 760, pressure}},
-    {"deg", {units::degree, angle}},
-    {"degree", {units::degree, angle}},
-    {"degrees", {units::degree, angle}},
+    {"deg", {units::degree, angle}, " deg degree "},
+    {"arcmin", {units::degree / 60, angle}},
+    {"arcsec", {units::degree / 3600, angle}},
     {"mrad", {1e-3, angle}},
-    {"rad", {1, angle}},
+    {"rad", {1, angle}, " radian "},
 });
+
+/// Milli and mega, and pico and peta, differ only in the case of their letter.
+constexpr auto prefix_has_twin =
+    std::to_array<std::string_view>({"pm", "mm", "ps", "ms", "meV", "MPa", "mbar", "mrad"});
+
+/// Null if there is none. The letter case is free unless it tells two prefixes apart.
+const NamedUnit* unit_named(std::string_view name) {
+  const std::string lower = lower_case(name);
+  // No plural of one letter: "as" and "cs" are units of time.
+  const std::string singular = lower.size() > 2 && lower.ends_with('s') ? lower.substr(0, lower.size() - 1) : lower;
+  for (const NamedUnit& named : named_units) {
+    if (lower == lower_case(named.name)) {
+      if (name[0] == named.name[0] || std::ranges::count(prefix_has_twin, named.name) == 0) return &named;
+      throw InputError(fmt::format("the letter case of the unit \"{}\" matters, as {} and {} are different prefixes",
+                                   name, name[0], named.name[0]),
+                       fmt::format("Did you mean \"{}\"?", named.name));
+    }
+    for (const std::string& word : {lower, singular}) {
+      if (named.words.find(" " + word + " ") != std::string_view::npos) return &named;
+    }
+  }
+  return nullptr;
+}
+
+/// Removes a unit's name from the start of `text`. In "° C" or "degrees Kelvin" the two words are one name.
+const NamedUnit* consume_unit(std::string_view& text) {
+  const NamedUnit* named = unit_named(consume_while(text, is_letter));
+  if (named == nullptr || named->name != "deg") return named;
+  std::string_view rest = trimmed(text);
+  const NamedUnit* scale = unit_named(consume_while(rest, is_letter));
+  if (scale == nullptr || scale->unit.dimension != temperature) return named;
+  text = rest;
+  return scale;
+}
 
 std::string names_with(const Dimension& dimension) {
   std::string names;
@@ -88,30 +119,30 @@ std::string names_with(const Dimension& dimension) {
   return names;
 }
 
-/// Reads the "^-2", "-2" or "2" after a unit's name.
+/// Reads the "^-2", "**-2", "-2" or "2" after a unit's name.
 bool consume_power(std::string_view& text, int& power) {
-  const bool marked = consume(text, "^");
-  const bool negative = consume(text, "-");
-  if (text.empty() || !is_digit(text.front())) return !marked && !negative;
-  power *= (negative ? -1 : 1) * (text.front() - '0');
-  text.remove_prefix(1);
-  return true;
+  const bool marked = consume(text, "^") || consume(text, "**");
+  const std::string exponent = consume_exponent(text);
+  if (exponent.empty()) return !marked;
+  const bool negative = exponent.front() == '-';
+  power *= (negative ? -1 : 1) * (exponent.back() - '0');
+  return exponent.size() == (negative ? 2 : 1);
 }
 
 /// Reads a product of powers, in which "/" inverts the one factor after it. Returns false if `text` is no such thing.
 bool parse_unit(std::string_view text, Unit& product) {
+  constexpr int most_factors = 8;
   if (text.starts_with("1/")) text.remove_prefix(1);
-  for (bool first = true; !text.empty(); first = false) {
-    int power = consume(text, "/") ? -1 : 1;
+  for (int count = 0; !text.empty(); ++count) {
+    int power = consume(text, "/") || consume(text, "per ") ? -1 : 1;
+    if (count > 0 && power > 0 && !consume(text, "*")) consume(text, ".");
     text = trimmed(text);
-    const auto letters = std::ranges::find_if(text, [](char c) { return !is_lower(c) && !is_upper(c); }) - text.begin();
-    const auto* named = std::ranges::find(named_units, text.substr(0, letters), &NamedUnit::name);
-    text.remove_prefix(letters);
-    if (named == named_units.end() || !consume_power(text, power)) return false;
+    const NamedUnit* named = consume_unit(text);
+    if (named == nullptr || !consume_power(text, power) || count == most_factors) return false;
 
     product.size *= std::pow(named->unit.size, power);
     for (std::size_t i = 0; i < product.dimension.size(); ++i) product.dimension[i] += power * named->unit.dimension[i];
-    product.zero = first && power == 1 && text.empty() ? named->unit.zero : 0;
+    product.zero = count == 0 && power == 1 && text.empty() ? named->unit.zero : 0;
     text = trimmed(text);
   }
   return true;
@@ -121,30 +152,6 @@ Unit known_unit(std::string_view text) {
   Unit unit;
   if (!parse_unit(text, unit)) throw InputError(fmt::format("\"{}\" is not a known unit", text), "");
   return unit;
-}
-
-struct Reading {
-  double number = 0;
-  std::string unit;
-};
-
-Reading split_number(std::string_view text) {
-  const std::string plain = plain_notation(text);
-  std::string_view rest = plain;
-  if (!rest.starts_with("+-")) consume(rest, "+");
-  double number = 0;
-  const auto [end, error] = std::from_chars(rest.data(), rest.data() + rest.size(), number);
-  if (error != std::errc() || !std::isfinite(number)) {
-    throw InputError(fmt::format("\"{}\" does not start with a finite number", text), "");
-  }
-  rest.remove_prefix(end - rest.data());
-  if (rest.starts_with(",")) {
-    throw InputError(fmt::format("the comma in \"{}\" could mark decimals or thousands", text),
-                     "Use a point for decimals, and nothing between thousands");
-  }
-  // "° C" is "°C".
-  rest = trimmed(rest);
-  return {number, rest == "deg C" ? "degC" : std::string(rest)};
 }
 
 }  // namespace

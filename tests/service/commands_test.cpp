@@ -165,7 +165,7 @@ TEST_F(Commands, RepeatedRequestIdMakesOneJob) {
 
 TEST_F(Commands, NameStaysText) {
   start_service(1);
-  const std::string name = "'); DROP TABLE jobs; -- \"{}\" %s\\ µ\u009b end";
+  const std::string name = "=HYPERLINK(\"{}\",1)'); DROP TABLE jobs; -- $(id) %s\\x1b[2J <b>µ end";
   const fs::path job = scratch / "named.toml";
   const std::string quick = read_file(quick_job);
   write_file(job, "name = " + nlohmann::json(name).dump(-1, ' ', true) + "\n" + quick.substr(quick.find("[cell]")));
@@ -174,7 +174,11 @@ TEST_F(Commands, NameStaysText) {
   EXPECT_EQ(nlohmann::json::parse(read_file(out / "summary.json")).at("name").get<std::string>(), name);
   EXPECT_EQ(nlohmann::json::parse(epidis({"list", "--json"}).output).at(0).at("name").get<std::string>(), name);
   for (const Exit& exit : {ran, epidis({"list"}), epidis({"status", "1"}), epidis({"check", out / "job.toml"})}) {
-    EXPECT_THAT(exit.output, HasSubstr("%s\\ µ\\xc2\\x9b end"));
+    EXPECT_THAT(exit.output, HasSubstr(name));
+  }
+  // A spreadsheet would run it as a formula.
+  for (const char* table : {"lines.csv", "probes.csv", "history.csv"}) {
+    EXPECT_THAT(read_file(out / table), testing::Not(HasSubstr("HYPERLINK")));
   }
 }
 

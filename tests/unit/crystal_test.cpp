@@ -49,6 +49,24 @@ TEST(Miller, EverySpellingGivesTheSameVector) {
   EXPECT_EQ(parse_plane("(1 1 -2 12)", hexagonal).hkl, Vector3(1, 1, 12));
 }
 
+TEST(Miller, BarsFractionsAndLatticeParametersAreReadAsInPrint) {
+  for (const char* text : {"1/3[21\u03051\u03050]", "1/3[2 1\u0304 1\u0304 0]", "⅓[2‑1‑10]", "(1/3) [2;-1;-1;0]",
+                           "1/3 a[2-1-10]", "a₀/3·[2-1-10]", "(a/3)×[2–1–10]", "1⁄3\u00a0[2\u00a0-1\u2009-1 0]",
+                           R"(1/3[2\bar{1}\overline{1}0])", "１/３［２－１－１０］", "−⅓[2\u0305110]\u200b"}) {
+    EXPECT_EQ(parse_burgers(text, hexagonal).uvw, Vector3(1, 0, 0)) << text;
+  }
+  EXPECT_EQ(parse_burgers("c[0001\u0305]", hexagonal).uvw, Vector3(0, 0, -1));
+  EXPECT_EQ(parse_burgers("½[101\u0305]", cubic).uvw, Vector3(0.5, 0, -0.5));
+  EXPECT_EQ(parse_plane("(1 1 2\u0305 1\u03052\u0305)", hexagonal).hkl, Vector3(1, 1, -12));
+}
+
+TEST(Miller, IndicesWithTwoMeaningsAreRefused) {
+  for (const char* text : {"[1¯10]", "[-1\u030510]", "[1 1\u03052 0]", "[\u0305110]", "2½[110]", "c/2[110]",
+                           "a/2a[110]", R"([1\bar{1 0])", "(1/2[110]"}) {
+    EXPECT_THROW(std::ignore = parse_direction(text, cubic), InputError) << text;
+  }
+}
+
 TEST(Miller, MalformedIndicesAreRefused) {
   for (const char* text : {"", "[", "[]", "[1120]", "[110]", "[0000]", "(11-20)", "<11-20>", "1/0[11-20]", "0[11-20]",
                            "[11-20]x", "[11-2o]", "[1 1 -2 0.5]", "[1 1 -2 99999999999]", "[1,,1,-2,0]"}) {

@@ -85,11 +85,67 @@ TEST(BadJob, SeveralMistakesAreReportedTogetherInTheOrderOfTheFile) {
 }
 
 TEST(BadJob, BrokenTextIsRefusedWithItsLine) {
-  EXPECT_THAT(refusal_of(edited("\"200 nm\"", "200 nm")), StartsWith("job.toml:2: this is not valid TOML"));
-  EXPECT_THAT(refusal_of(edited("um/h", "\xb5m/h")), StartsWith("job.toml:12: the file is not in UTF-8"));
+  EXPECT_THAT(refusal_of(edited("\"200 nm\"", "200 nm")), StartsWith("job.toml:2: cell.size: this is not valid TOML"));
+  EXPECT_THAT(refusal_of(edited("um/h", "\x81m/h")), StartsWith("job.toml:12: the text is not in UTF-8, UTF-16 or"));
+  EXPECT_THAT(refusal_of("# °\r\n# \xb0"), StartsWith("job.toml:2: the text is in UTF-8 elsewhere, but not here"));
+  EXPECT_THAT(refusal_of(std::string("\xff\xfe\n\0\x00\xd8", 6)), StartsWith("job.toml:2: the text is in UTF-16LE"));
+  EXPECT_THAT(refusal_of(std::string("PK\3\4\x14\0", 6)), StartsWith("job.toml:1: this is not plain text"));
   EXPECT_THAT(refusal_of(edited("[[step]]", "[step]")), HasSubstr("[[step]]"));
   EXPECT_THAT(refusal_of("[materials.Al0.5Ga0.5N]\nc11 = '1 GPa'"), HasSubstr("needs quotes"));
   EXPECT_THAT(refusal_of(R"("\u001b[2J" = 1)"), StartsWith("job.toml:1: ?[2J: unknown key"));
+}
+
+TEST(BadJob, EveryMistakeInAFileGetsItsLineKeyCauseAndSuggestion) {
+  struct Mistake {
+    const char *right, *wrong, *place, *cause, *suggestion;
+  };
+  for (const Mistake& mistake : std::initializer_list<Mistake>{
+           {"rate =", "Raet =", "12: step.1.raet", "unknown key", "Did you mean \"rate\"?"},
+           {"[cell]", "[cel]", "1: cel", "unknown key", "Did you mean \"cell\"?"},
+           {"rate =", "seed = 1\nrate =", "12: step.1.seed", "in this table", "before the first table"},
+           {"rate =", "Rate = '1 um/h'\nrate =", "13: step.1.rate", "redefine", "Give the key once"},
+           {"rate =", "'RATE' = '1 um/h'\nrate =", "13: step.1.rate", "given twice", "Give the key once"},
+           {"rate =", "rate:", "12: step.1.rate", "not valid TOML", "Put = between"},
+           {"\"2 um/h\"", "2 um/h # fast", "12: step.1.rate", "not valid TOML", "as in rate = \"2 um/h\"."},
+           {"\"2 um/h\"", "", "12: step.1.rate", "not valid TOML", "Give it a value"},
+           {"\"2 um/h\"", "2,5", "12: step.1.rate", "has no unit", "as in \"2 um/h\""},
+           {"\"2 um/h\"", "NaN", "12: step.1.rate", "not a number", "as in \"2 um/h\""},
+           {"2 um/h", "2 um", "12: step.1.rate", "cannot be converted", "as in \"2 um/h\""},
+           {"2 um/h", "−2 um/h", "12: step.1.rate", "out of range", "Give a value from"},
+           {"100 nm", "1,000 nm", "11: step.1.thickness", "decimals or thousands", "Write 1.000 or 1000."},
+           {"100 nm", "1 Mm", "11: step.1.thickness", "letter case", "Did you mean \"mm\"?"},
+           {"100 nm", "Inf nm", "11: step.1.thickness", "finite", "as in \"300 nm\""},
+           {"GaN", "NiN", "10: step.1.grow", "letter case", "Did you mean \"NIn\"?"},
+           {"GaN", "al0,8ga0,3n", "10: step.1.grow", "sum to 1.1", "Make them sum to 1"},
+           {"GaN", "Al87Ga13N", "10: step.1.grow", "sum to 100", "not percentages"},
+           {"GaN", "si", "10: step.1.grow", "Si cannot be matched", "substrate.wafer"},
+           {"11-20", "111\u03050", "6: line.1.burgers", "do not sum to zero", "must be -2"},
+           {"11-20", "11¯20", "6: line.1.burgers", "beside the digits", "a minus before"},
+           {"[11-20]", "⟨11-20⟩", "6: line.1.burgers", "whole family", "as in \"1/3[11-20]\""},
+           {"1/3", "a/6", "6: line.1.burgers", "not a lattice vector", "perfect dislocation"},
+           {"-30", "-30,5", "7: line.1.points_nm.1", "[x, y, z]", "cannot mark decimals"},
+           {"-30", "nan", "7: line.1.points_nm.1", "not a number", "as in -30"},
+           {"[cell]", "threading.total = 10001\n[cell]", "1: threading.total", "out of range", "1 to 10000"}}) {
+    EXPECT_THAT(refusal_of(edited(mistake.right, mistake.wrong)),
+                AllOf(StartsWith("job.toml:" + std::string(mistake.place) + ": "), HasSubstr(mistake.cause),
+                      HasSubstr(mistake.suggestion)));
+  }
+}
+
+TEST(BadJob, EndlessKeyIsRefusedBeforeItCanExhaustTheStack) {
+  std::string key = "a";
+  while (key.size() < 1'000'000) key += ".a";
+  EXPECT_THAT(refusal_of("\n" + key + " = 1"), StartsWith("job.toml:2: the key has too many parts"));
+  EXPECT_THAT(refusal_of(good_job, {"cell={" + key + "=1}"}), StartsWith("--set: cell: the key has too many parts"));
+}
+
+TEST(BadJob, NameThatCouldActOnATerminalIsRefusedAndNotRepeated) {
+  for (const std::string code : {"001b", "0007", "000d", "007f", "0085", "009b", "2028", "202e", "2066"}) {
+    const std::string text = "\"a\\u" + code + "b\"";
+    EXPECT_THAT(refusal_of(good_job, {"name=" + text}), HasSubstr("name: the text holds a control character")) << code;
+    EXPECT_THAT(refusal_of(text + " = 1"), StartsWith("job.toml:1: a?b: unknown key")) << code;
+  }
+  EXPECT_EQ(refusal_of(good_job, {"name=נסיון 試料 👩‍🔬"}), "");
 }
 
 TEST(BadJob, UnreadableOrOversizedFileIsRefused) {
@@ -109,7 +165,7 @@ TEST(BadJob, WhatTheEngineCouldNotResolveIsRefused) {
 TEST(BadJob, WrongTypesAndUnitsAreRefused) {
   expect_refused({{{"cell.size=200"}, "cell.size: the number has no unit"},
                   {{"cell.size=200 K"}, "cannot be converted to nm"},
-                  {{"cell.size=200 nn"}, "is not known"},
+                  {{"cell.size=200 nmm"}, "is not known"},
                   {{"cell.size=nan nm"}, "finite number"},
                   {{"numerics.refine=nan"}, "not a number"},
 
@@ -156,7 +212,7 @@ TEST(BadJob, ImpossibleMaterialsAreRefused) {
                   {{"materials.GaN.c12=400GPa"}, "not positive definite"},
                   {{"materials.Si.c33=400GPa"}, "no such constant"},
                   {{"materials.ZnO.c11=200GPa"}, "materials.ZnO: there are no data"},
-                  {{"materials.GaN.c11=300GPa", "materials.Ga1N.c11=400GPa"}, "same material"}});
+                  {{"materials={GaN={c11='300 GPa'}, gan={c11='400 GPa'}}"}, "same material"}});
 }
 
 TEST(BadJob, ContradictoryStepsAndThreadingAreRefused) {

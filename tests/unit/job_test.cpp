@@ -200,6 +200,84 @@ TEST(Job, ByteOrderMarksCrlfAndUtf16ReadLikeACleanFile) {
   }
 }
 
+std::string text_of(std::string_view bytes, const std::vector<std::string>& overrides = {}) {
+  return to_toml(parse_job(bytes, "job.toml", overrides).spec);
+}
+
+TEST(Typing, Windows1252Utf32AndBareCarriageReturnsReadLikeACleanFile) {
+  const std::string clean = text_of("name = 'Zoë – €'\ntemperature = '20 °C'\nmaterials.AlN.atomic_volume = '9 Å^3'");
+  EXPECT_EQ(text_of("name = \x93Zo\xeb \x96 \x80\x94\r\ntemperature = '20\xa0\xb0"
+                    "C'\rmaterials.AlN.atomic_volume = '9 \xc5\xb3'"),
+            clean);
+  EXPECT_EQ(text_of("materials.AlN.atomic_volume = '9 \xc5\xb3'", {"name=Zo\xeb \x96 \x80\r", "temperature=20°C"}),
+            clean);
+  std::string wide("\xff\xfe\0\0", 4);
+  for (const char letter : std::string_view("seed = 7")) wide += {letter, 0, 0, 0};
+  EXPECT_EQ(text_of(wide), "seed = 7\n");
+}
+
+constexpr std::string_view clean_job = R"toml(
+name = "It’s  “A−B”, 1,5 # True"
+[threading]
+ratio = { a = 1.5, "a+c" = 1 }
+[[step]]
+rate = "1.5 um/h"
+[[step]]
+temperature = ["1300.5 K", "300 K"]
+[load]
+stress_MPa = [1,5,-3,0,0,1e-5]
+[physics]
+glide = false
+supersaturation = 2.5
+bulk_diffusion = "self"
+[materials.AlN]
+c11 = "390 GPa"
+)toml";
+
+TEST(Typing, AnyLetterCaseAndTypesetPunctuationGiveTheCleanJob) {
+  const std::string typed = R"toml(
+NAME = """It’s  “A−B”, 1,5 # True"""  # don't “change” this
+Materials = { AlN = { C11 = ‘390 gpa’ } }
+[Threading]
+Ratio = { A = 1,5, A+C = "1" }
+[[Step]]
+"RATE" = “1,5 µm/h”
+[[STEP]]
+Temperature = [
+  „1300,5 K“,  # [
+  '300 K']
+[LOAD]
+STRESS_MPA = [1,5,−3,"0 GPa",0,1e–5]
+[physics]
+Glide = False
+Bulk_Diffusion = "Self"
+)toml" + std::string("\u00a0supersaturation\u00a0=\u200b 2,5");
+  EXPECT_EQ(text_of(typed), text_of(clean_job));
+  EXPECT_THAT(text_of(typed), HasSubstr("It’s  “A−B”, 1,5 # True"));
+}
+
+TEST(Typing, OverridesTakeTheSameSpellings) {
+  EXPECT_EQ(
+      text_of("materials.AlN.c11 = '1 GPa'",
+              {"Name=It’s  “A−B”, 1,5 # True", "THREADING.Ratio={A=1,5, a+c=1}", "Step.1.Rate=1,5\u00a0µm hr⁻¹",
+               "step.2.temperature=[1300,5 K,300K]", "load.stress_mpa=[1,5,−3,0,0,1e-5]", "physics.glide=FALSE",
+               "physics.supersaturation\u00a0=\u00a02,5", "physics.bulk_diffusion=SELF", "materials.aln.C11=390GPa"}),
+      text_of(clean_job));
+  EXPECT_THAT(main_example({"step.1.grow=[Al0,2Ga0,8N,GaN]"}).step(0).grow(), ElementsAre("Al0,2Ga0,8N", "GaN"));
+}
+
+TEST(Typing, MaterialsInAnySpellingMeetTheirOverrides) {
+  const Problem problem =
+      build_problem(main_example({"substrate.material=ALN", "substrate.wafer=Sapphire", "step.1.grow=ga0,13al0,87n",
+                                  "materials.SAPPHIRE.c44=100GPa", "materials.aln.c44=101GPa",
+                                  "materials.Al₀.₈₇Ga₀.₁₃N.c44=1GPa", "materials.Ga0.13Al0.87N.c44=102GPa"}));
+  EXPECT_EQ(problem.sample.wafer->material.name, "sapphire");
+  EXPECT_EQ(problem.sample.substrate.name, "AlN");
+  EXPECT_DOUBLE_EQ(problem.sample.wafer->material.stiffness.voigt(3, 3), 100);
+  EXPECT_DOUBLE_EQ(problem.sample.substrate.stiffness.voigt(3, 3), 101);
+  EXPECT_DOUBLE_EQ(problem.steps.at(0).layer->material.stiffness.voigt(3, 3), 102);
+}
+
 TEST(Warnings, NameOnlyTheUnverifiedConstantsThatTheJobUses) {
   EXPECT_THAT(build_problem(main_example()).warnings,
               ElementsAre(AllOf(HasSubstr("glide_velocity"), HasSubstr("core_energy_a_plus_c"),

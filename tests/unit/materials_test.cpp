@@ -32,9 +32,36 @@ TEST(Quantity, UnitsOfOneDimensionConvert) {
   EXPECT_EQ(parse_quantity("7e-6 /°C", "/K"), 7e-6);
 }
 
+TEST(Quantity, EverySpellingOfANumberGivesTheSameBits) {
+  for (const char* text : {"−1382,5 nm", "–1382.5\u00a0nm", "- 1 382,5 nm", "-1\u202f382.5nm", "-1,382.5 nm",
+                           "-1.382,5 nm", "-1'382.5 nm", "-1,3825E3 nm", "-1.3825×10³ nm", "-13825 x 10^-1 nm",
+                           "-13825·10⁻¹ nm", "-1.3825*10^{3} nm", "\u200b-１３８２.５ nm "}) {
+    EXPECT_EQ(parse_quantity(text, "nm"), -1382.5) << text;
+  }
+  EXPECT_EQ(parse_quantity("0,250 nm", "nm"), 0.25);
+  EXPECT_EQ(parse_quantity("1234,567 nm", "nm"), 1234.567);
+  EXPECT_EQ(parse_quantity("1,000,000 nm", "nm"), 1e6);
+}
+
+TEST(Quantity, EverySpellingOfAUnitGivesTheSameBits) {
+  for (const char* text : {"3 \u00b5m/h", "3 \u03bcm·h⁻¹", "3 um.h-1", "3 UM/HR", "3 microns per hour", "3 ㎛ h^(-1)",
+                           "500 Å/min", "500 \u212b/Min", "50 nm*min**-1", "500 Ångström/minute"}) {
+    EXPECT_EQ(parse_quantity(text, "um/h"), 3) << text;
+  }
+  for (const char* text : {"1109°C", "1109 ºC", "1109 ° c", "1109 ℃", "1109 deg C", "1109 degrees Celsius",
+                           "1382.15 °K", "1382,15 k", "1382.15 \u212a"}) {
+    EXPECT_EQ(parse_quantity(text, "K"), 1382.15) << text;
+  }
+  for (const char* text : {"10¹⁰ cm⁻²", "10^10/cm²", "1e10 1/cm2", "1e10 cm−2", "1e10 cm-²", "100 um^{-2}"}) {
+    EXPECT_EQ(parse_quantity(text, "cm^-2"), 1e10) << text;
+  }
+}
+
 TEST(Quantity, AnythingButOneNumberAndItsUnitIsRefused) {
-  for (const char* text : {"", "300", "nm", "300 K", "300 furlong", "nan nm", "inf nm", "1e999 nm", "1e308 m", "1,5 nm",
-                           "1 000 nm", "3 nm^", "3 nm/", "3 nm 4", "3 Mm", "0x10 nm", "+-3 nm"}) {
+  for (const char* text : {"",         "300",     "nm",        "300 K",   "300 furlong", "nan nm",   "inf nm",
+                           "1e999 nm", "1e308 m", "1,500 nm",  "1 00 nm", "1,5,0 nm",    "1.5.0 nm", "1,50.0 nm",
+                           "1, 5 nm",  "1½ nm",   "3x1010 nm", "3-5 nm",  "3 MM",        "10^ nm",   "\u00ad3 nm",
+                           "3 nm^11",  "3 nm^",   "3 nm/",     "3 nm 4",  "3 Mm",        "0x10 nm",  "+-3 nm"}) {
     EXPECT_THROW(std::ignore = parse_quantity(text, "nm"), InputError) << text;
   }
 }
@@ -90,9 +117,35 @@ TEST(Alloy, FormulaGivesTheFractionOfEachCrystal) {
   EXPECT_TRUE(same_composition(parse_formula("Al1Ga0N"), {{"AlN", 1}}));
 }
 
+TEST(Alloy, EverySpellingGivesTheSameMaterialAndName) {
+  for (const char* text : {"al0.87ga0.13n", "AL0.87GA0.13N", "Al0,87Ga0,13N", "Al₀,₈₇Ga₀.₁₃N", "Al 0.87\u00a0Ga 0.13 N",
+                           "Al_{0.87}Ga_0.13N", "Al(0.87)Ga(0.13)N"}) {
+    EXPECT_TRUE(same_composition(parse_formula(text), {{"AlN", 0.87}, {"GaN", 0.13}})) << text;
+    EXPECT_EQ(make_material(text).name, "Al0.87Ga0.13N");
+  }
+  for (const auto& [typed, name] : {std::pair{"INP", "InP"}, {"inn", "InN"}, {"SI", "Si"}, {"GaAS", "GaAs"}}) {
+    EXPECT_EQ(make_material(typed).name, name);
+  }
+}
+
+TEST(Alloy, LetterCaseMattersOnlyWhereItTellsMaterialsApart) {
+  const Structures defined{{"Sn", Structure::diamond},
+                           {"SiS", Structure::diamond},
+                           {"Buffer", Structure::diamond},
+                           {"Cap", Structure::diamond},
+                           {"CAP", Structure::diamond}};
+  EXPECT_TRUE(parse_formula("BUFFER", defined).contains("Buffer"));
+  EXPECT_TRUE(parse_formula("CAP", defined).contains("CAP"));
+  EXPECT_TRUE(parse_formula("Ge0.9Sn0.1", defined).contains("Sn"));
+  for (const char* text : {"cap", "ge0.9sn0.1"}) {
+    EXPECT_THROW(std::ignore = parse_formula(text, defined), InputError) << text;
+  }
+}
+
 TEST(Alloy, FormulaWithoutDataOrSenseIsRefused) {
-  for (const char* text : {"", "N", "Ga", "gan", "AlGaN", "Al0.8Ga0.1N", "Al0.5Ga0.5N2", "Al0..5Ga0.5N", "Al2O3", "GaP",
-                           "GaN0.1As0.9", "Si0.5Ga0.5As", "Al-0.1Ga1.1N"}) {
+  for (const char* text :
+       {"", "N", "Ga", "NiN", "nin", "Al0,5,Ga0,5N", "Al_Ga0.5N", "AlGaN", "Al0.8Ga0.1N", "Al0.5Ga0.5N2",
+        "Al0..5Ga0.5N", "Al2O3", "GaP", "GaN0.1As0.9", "Si0.5Ga0.5As", "Al-0.1Ga1.1N"}) {
     EXPECT_THROW(std::ignore = parse_formula(text), InputError) << text;
   }
 }

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace epidis {
+
+/// The content of a job file, not yet decoded. Throws a `JobError` that names the file.
+[[nodiscard]] std::string read_job_bytes(const std::filesystem::path& path);
+
+}  // namespace epidis
