@@ -5,6 +5,7 @@
 
 #include "client/cli/checked_job.h"
 #include "client/cli/format.h"
+#include "client/cli/json.h"
 #include "engine/core/units.h"
 #include "engine/job/build_problem.h"
 #include "engine/job/recipe.h"
@@ -166,31 +167,45 @@ int count_interfaces(const Stack& stack) {
 }
 
 /// The quantities that the run time grows with. Seconds would be a guess, since time steps adapt to the motion.
-std::string describe_cost(const Problem& problem, const Stack& stack) {
-  const double gained = stack.top() - starting_stack(problem.sample).top();
-  double duration = 0, grown = 0, etched = 0;
-  for (const Step& step : problem.steps) {
-    duration += step.duration;
-    grown += step.layer ? step.layer->thickness : 0;
-    etched += step.etch_depth;
-  }
-  double length = 0;
+struct Cost {
+  double duration = 0;
+  double grown = 0;
+  double etched = 0;
   long top_ends = 0;
-  for (const PlacedLine& line : problem.lines) {
-    length += length_of(line);
-    top_ends += std::ranges::count(std::array{line.start, line.end}, LineEnd::top);
+  double density = 0;  ///< Of those ends, in cm^-2.
+  double start_length = 0;
+  double end_length = 0;  ///< If the lines grow straight.
+};
+
+Cost cost_of(const Problem& problem, const Stack& stack) {
+  Cost cost;
+  for (const Step& step : problem.steps) {
+    cost.duration += step.duration;
+    cost.grown += step.layer ? step.layer->thickness : 0;
+    cost.etched += step.etch_depth;
   }
-  const double cell_side = stack.cell_size / units::centimetre;
+  for (const PlacedLine& line : problem.lines) {
+    cost.start_length += length_of(line);
+    cost.top_ends += std::ranges::count(std::array{line.start, line.end}, LineEnd::top);
+  }
+  const auto ends = static_cast<double>(cost.top_ends);
+  cost.density = ends / std::pow(stack.cell_size / units::centimetre, 2);
+  cost.end_length = cost.start_length + ends * (stack.top() - starting_stack(problem.sample).top());
+  return cost;
+}
+
+std::string describe_cost(const Problem& problem, const Stack& stack) {
+  const Cost cost = cost_of(problem, stack);
   const Table rows{
       {"cell", fmt::format("{0:g} × {0:g} nm", stack.cell_size)},
       {"dislocations",
        fmt::format("{}, with {} on the surface ({:.3g} cm^-2)", count_of(std::ssize(problem.lines), "line"),
-                   count_of(top_ends, "end"), static_cast<double>(top_ends) / (cell_side * cell_side))},
-      {"line length", fmt::format("{:.0f} nm at the start, and {:.0f} nm at the end if the lines grow straight", length,
-                                  length + static_cast<double>(top_ends) * gained)},
-      {"to simulate", fmt::format("{} in {}, with {:g} nm of growth{}", format_duration(duration),
-                                  count_of(std::ssize(problem.steps), "step"), grown,
-                                  etched > 0 ? fmt::format(" and {:g} nm of etching", etched) : "")},
+                   count_of(cost.top_ends, "end"), cost.density)},
+      {"line length", fmt::format("{:.0f} nm at the start, and {:.0f} nm at the end if the lines grow straight",
+                                  cost.start_length, cost.end_length)},
+      {"to simulate", fmt::format("{} in {}, with {:g} nm of growth{}", format_duration(cost.duration),
+                                  count_of(std::ssize(problem.steps), "step"), cost.grown,
+                                  cost.etched > 0 ? fmt::format(" and {:g} nm of etching", cost.etched) : "")},
       {"stress of lines", problem.physics.elastic ? "on: its cost grows with the line length" : "off"},
       {"interfaces", fmt::format("{} where the stiffness changes; each adds to the cost of the stress of lines",
                                  count_interfaces(stack))},
@@ -201,13 +216,68 @@ std::string describe_cost(const Problem& problem, const Stack& stack) {
   return "Estimated cost:\n" + format_table(rows);
 }
 
+/// The means over the slabs of one layer, which are equally thick.
+Json layer_json(std::span<const Slab> slabs) {
+  Strain misfit = Strain::Zero();
+  Stress stress = Stress::Zero();
+  for (const Slab& slab : slabs) {
+    misfit += slab.misfit / static_cast<double>(slabs.size()) / units::percent;
+    stress += slab.stress / static_cast<double>(slabs.size()) / units::megapascal;
+  }
+  const double thickness = slabs.back().top - slabs.front().bottom;
+  return {{"material", slabs.front().layer_name()},
+          {"thickness_nm", std::isfinite(thickness) ? Json(thickness) : Json()},
+          {"misfit_percent", (misfit(0, 0) + misfit(1, 1)) / 2},
+          {"misfit_x_percent", misfit(0, 0)},
+          {"misfit_y_percent", misfit(1, 1)},
+          {"stress_MPa", (stress(0, 0) + stress(1, 1)) / 2}};
+}
+
+Json step_json(const Step& step) {
+  return {{"grow", step.layer ? Json(step.layer->material.name) : Json()},
+          {"thickness_nm", step.layer ? step.layer->thickness : 0.0},
+          {"etch_nm", step.etch_depth},
+          {"duration_s", step.duration},
+          {"temperature_K", {step.start_temperature, step.end_temperature}}};
+}
+
+Json check_json(const std::string& name, const Problem& problem, const Stack& stack) {
+  Json layers = Json::array(), steps = Json::array();
+  for (auto lowest = stack.slabs.begin() + 1; lowest != stack.slabs.end();) {
+    const auto above =
+        std::find_if(lowest, stack.slabs.end(), [&](const Slab& slab) { return slab.layer != lowest->layer; });
+    layers.push_back(layer_json({lowest, above}));
+    lowest = above;
+  }
+  for (const Step& step : problem.steps) steps.push_back(step_json(step));
+  const Cost cost = cost_of(problem, stack);
+  return {{"name", name},
+          {"temperature_K", stack.temperature},
+          {"substrate", layer_json(std::span(stack.slabs).first(1))},
+          {"wafer", problem.sample.wafer ? Json(problem.sample.wafer->material.name) : Json()},
+          {"layers", layers},
+          {"steps", steps},
+          {"threading", {{"count", cost.top_ends}, {"density_cm2", cost.density}}},
+          {"cost",
+           {{"cell_nm", stack.cell_size},
+            {"lines", problem.lines.size()},
+            {"line_length_nm", {cost.start_length, cost.end_length}},
+            {"duration_s", cost.duration},
+            {"interfaces", count_interfaces(stack)},
+            {"elastic", problem.physics.elastic},
+            {"elastic_solver", problem.numerics.elastic_solver == ElasticSolver::fe ? "fe" : "spectral"},
+            {"refine", problem.numerics.refine}}},
+          {"warnings", problem.warnings}};
+}
+
 }  // namespace
 
-void check_command(const JobSource& source) {
+void check_command(const JobSource& source, Format format) {
   const CheckedJob job(source);
   const Problem& problem = job.problem();
   const Stack stack = final_stack(problem.sample, problem.steps);
   const v1::JobSpec spec = resolve(job.spec());
+  if (format == Format::json) return print_json(check_json(spec.name(), problem, stack));
   std::cout << escaped(spec.name()) << "\n\n"
             << describe_stack(problem, stack) << '\n'
             << describe_recipe(spec, problem.steps) << '\n'

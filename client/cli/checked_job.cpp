@@ -1,10 +1,10 @@
 #include "client/cli/checked_job.h"
 
+#include "client/cli/failure.h"
 #include "client/cli/format.h"
 #include "engine/job/build_problem.h"
 #include "engine/job/job_bytes.h"
 #include "engine/job/text.h"
-#include "server/common/errors.h"
 
 namespace epidis {
 
@@ -13,13 +13,13 @@ CheckedJob::CheckedJob(const JobSource& source) {
     const std::string bytes = read_job_bytes(source.path);
     if (is_windows_1252(bytes)) print_note(source.path.string() + " is not in UTF-8, so it is read as Windows-1252.");
     file_ = parse_job(bytes, source.path.string(), source.overrides);
-  } catch (const JobError& error) {
-    throw UsageError(error.what());
+  } catch (const LocatedError& error) {
+    throw RefusedJob(error);
   }
   try {
     problem_ = build_problem(file_.spec);
   } catch (const JobError& error) {
-    throw UsageError(file_.describe(error.violations()));
+    throw RefusedJob(LocatedError(file_, error.violations()));
   }
 }
 
@@ -27,7 +27,7 @@ v1::Job CheckedJob::submit(JobClient& client, const std::string& request_id) con
   try {
     return client.submit(file_.spec, request_id);
   } catch (const JobError& error) {
-    throw UsageError("the server refused the job:\n" + file_.describe(error.violations()));
+    throw RefusedJob(LocatedError(file_, error.violations()), "the server refused the job:\n");
   }
 }
 

@@ -19,14 +19,19 @@ struct JobSource {
 
 enum class Format { text, json };
 
-void check_command(const JobSource& source);
-void run_command(const JobSource& source, const std::filesystem::path& out);
-void submit_command(const JobSource& source, const std::string& request_id);
-void watch_command(const std::string& id);
+void check_command(const JobSource& source, Format format);
+void run_command(const JobSource& source, const std::filesystem::path& out, Format format);
+void submit_command(const JobSource& source, const std::string& request_id, Format format);
+void watch_command(const std::string& id, Format format);
 void status_command(const std::string& id, Format format);
 void list_command(const std::vector<std::string>& states, std::optional<int> limit, Format format);
-void cancel_command(const std::string& id);
-void get_command(const std::string& id, const std::filesystem::path& out);
-void serve_command(const std::filesystem::path& data, int workers, const LocalServiceOptions& options);
+void cancel_command(const std::string& id, Format format);
+void get_command(const std::string& id, const std::filesystem::path& out, Format format);
+void serve_command(const std::filesystem::path& data, int workers, const LocalServiceOptions& options, Format format);
+/// Prints the example if `file` is empty.
+void new_command(const std::string& example, const std::filesystem::path& file, Format format);
+void list_examples_command(Format format);
+/// Lists the crystals if `names` is empty.
+void materials_command(const std::vector<std::string>& names, Format format);
 
 }  // namespace epidis

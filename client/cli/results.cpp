@@ -1,11 +1,12 @@
 #include "client/cli/results.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <iostream>
 #include <list>
 
 #include "client/cli/format.h"
+#include "client/cli/status.h"
 #include "engine/job/job_file.h"
 #include "server/common/errors.h"
 #include "server/common/files.h"
@@ -67,6 +68,22 @@ void keep_handwritten_job(const fs::path& folder) {
   print_note(fmt::format("The results include a job.toml, so yours is now {}.", copy.string()));
 }
 
+/// Returns the names of the files.
+std::vector<std::string> download(JobClient& client, const v1::Job& job, const v1::JobResults& results,
+                                  const fs::path& folder) {
+  std::list<AtomicFile> files;
+  std::vector<std::string> names;
+  for (const v1::ResultFile& listed : results.files()) {
+    if (!is_plain_file_name(listed.name())) throw ServiceError("the server lists a file with an unsafe name");
+    AtomicFile& file = files.emplace_back(folder / listed.name(), Readers::anyone);
+    client.read_file(job.id(), listed.name(), [&](std::string_view data) { file.append(data); });
+    names.push_back(listed.name());
+  }
+  keep_handwritten_job(folder);
+  for (AtomicFile& file : files) file.commit();
+  return names;
+}
+
 }  // namespace
 
 void prepare_output(const fs::path& folder) {
@@ -98,18 +115,28 @@ void print_summary(const v1::Job& job, const v1::Summary& summary) {
   for (const std::string& warning : summary.warnings()) std::cout << "Warning: " << escaped(warning) << '\n';
 }
 
-void download(JobClient& client, const v1::Job& job, const v1::JobResults& results, const fs::path& folder) {
-  std::list<AtomicFile> files;
-  std::string names;
-  for (const v1::ResultFile& listed : results.files()) {
-    if (!is_plain_file_name(listed.name())) throw ServiceError("the server lists a file with an unsafe name");
-    AtomicFile& file = files.emplace_back(folder / listed.name(), Readers::anyone);
-    client.read_file(job.id(), listed.name(), [&](std::string_view data) { file.append(data); });
-    names += (names.empty() ? "" : ", ") + listed.name();
+Json finished_job_json(JobClient& client, const v1::Job& job) {
+  std::string summary;
+  client.read_file(job.id(), "summary.json", [&](std::string_view data) { summary += data; });
+  Json json = job_json(job);
+  json["summary"] = Json::parse(summary);
+  return json;
+}
+
+void deliver_results(JobClient& client, const v1::Job& job, const fs::path& folder, Format format) {
+  const v1::JobResults results = client.results(job.id());
+  if (format == Format::text) print_summary(job, results.summary());
+  prepare_output(folder);
+  const std::vector<std::string> names = download(client, job, results, folder);
+  const std::string place = fs::canonical(folder).string();
+  if (format == Format::text) {
+    std::cout << fmt::format("Results are in {}: {}\n", escaped(place), fmt::join(names, ", "));
+    return;
   }
-  keep_handwritten_job(folder);
-  for (AtomicFile& file : files) file.commit();
-  std::cout << fmt::format("Results are in {}: {}\n", escaped(fs::canonical(folder).string()), names);
+  Json json = finished_job_json(client, job);
+  json["out"] = place;
+  json["files"] = names;
+  print_json(json);
 }
 
 }  // namespace epidis

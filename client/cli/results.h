@@ -3,6 +3,8 @@
 #include <filesystem>
 
 #include "client/api/job_client.h"
+#include "client/cli/commands.h"
+#include "client/cli/json.h"
 
 namespace epidis {
 
@@ -15,8 +17,11 @@ void require_success(const v1::Job& job);
 /// Prints the headline numbers.
 void print_summary(const v1::Job& job, const v1::Summary& summary);
 
-/// Writes the files and says where they are. They replace those of an earlier run only once all have arrived.
-void download(JobClient& client, const v1::Job& job, const v1::JobResults& results,
-              const std::filesystem::path& folder);
+/// A job that succeeded, with the content of its summary.json.
+[[nodiscard]] Json finished_job_json(JobClient& client, const v1::Job& job);
+
+/// Prints the headline numbers, writes the files and says where they are. They replace those of an earlier run only
+/// once all have arrived.
+void deliver_results(JobClient& client, const v1::Job& job, const std::filesystem::path& folder, Format format);
 
 }  // namespace epidis

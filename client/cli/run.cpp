@@ -24,13 +24,10 @@ v1::Job run_to_end(JobClient& client, const CheckedJob& checked, const std::stop
 }
 
 /// `first_step` is what the user must do before `epidis get` if the files cannot be written.
-void deliver(JobClient& client, const v1::Job& job, const fs::path& out, const std::string& first_step) {
+void deliver(JobClient& client, const v1::Job& job, const fs::path& out, Format format, const std::string& first_step) {
   require_success(job);
-  const v1::JobResults results = client.results(job.id());
-  print_summary(job, results.summary());
   try {
-    prepare_output(out);
-    download(client, job, results, out);
+    deliver_results(client, job, out, format);
   } catch (const std::exception&) {
     print_note(fmt::format("The results are safe in the database. To fetch them, {}run `epidis get {} --out DIR`.",
                            first_step, job.id()));
@@ -43,7 +40,7 @@ void cancel_abandoned_jobs(JobClient& client) {
   for (const v1::Job& job : client.list({v1::JOB_STATE_QUEUED, v1::JOB_STATE_RUNNING})) client.cancel(job.id());
 }
 
-void run_privately(const CheckedJob& checked, const fs::path& out, std::stop_source stop) {
+void run_privately(const CheckedJob& checked, const fs::path& out, Format format, std::stop_source stop) {
   std::atomic<bool> gave_up = false;
   const auto on_crash = [&](const std::string& description, int streak) {
     constexpr int max_streak = 5;
@@ -58,19 +55,19 @@ void run_privately(const CheckedJob& checked, const fs::path& out, std::stop_sou
   service.start_workers(1);
   const v1::Job job = run_to_end(client, checked, stop.get_token());
   if (gave_up) throw ServiceError("a part of the private service keeps ending as soon as it starts.");
-  deliver(client, job, out,
+  deliver(client, job, out, format,
           fmt::format("start `epidis serve --data '{}'`, load its client.env, and ", service.path().string()));
 }
 
 }  // namespace
 
-void run_command(const JobSource& source, const fs::path& out) {
+void run_command(const JobSource& source, const fs::path& out, Format format) {
   const CheckedJob checked(source);
   const std::optional<Endpoint> endpoint = configured_endpoint();
   prepare_output(out);
-  if (!endpoint) return run_privately(checked, out, stop_on_signals());
+  if (!endpoint) return run_privately(checked, out, format, stop_on_signals());
   JobClient client(*endpoint);
-  deliver(client, run_to_end(client, checked, stop_on_signals().get_token()), out, "");
+  deliver(client, run_to_end(client, checked, stop_on_signals().get_token()), out, format, "");
 }
 
 }  // namespace epidis

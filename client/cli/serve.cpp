@@ -2,6 +2,7 @@
 
 #include "client/cli/commands.h"
 #include "client/cli/format.h"
+#include "client/cli/json.h"
 #include "server/common/stop.h"
 
 namespace epidis {
@@ -17,7 +18,7 @@ void remove_environment_files(const fs::path& folder) {
 
 }  // namespace
 
-void serve_command(const fs::path& data, int workers, const LocalServiceOptions& options) {
+void serve_command(const fs::path& data, int workers, const LocalServiceOptions& options, Format format) {
   const std::stop_token stop = stop_on_signals().get_token();
   DataFolder folder = DataFolder::open(data);
   remove_environment_files(data);
@@ -31,6 +32,14 @@ void serve_command(const fs::path& data, int workers, const LocalServiceOptions&
   print_note(fmt::format("Serving on {} with {}. To use it from another shell:\n  export $(cat '{}')",
                          service.client_endpoint().address.to_string(), count_of(workers, "worker"),
                          (service.path() / "client.env").string()));
+  if (format == Format::json) {
+    // The tokens stay in their files, since this output often ends up in a log.
+    print_json({{"server", service.client_endpoint().address.to_string()},
+                {"metrics", service.client_variables().at("EPIDIS_METRICS")},
+                {"workers", workers},
+                {"client_env", (service.path() / "client.env").string()},
+                {"worker_env", (service.path() / "worker.env").string()}});
+  }
   wait_for_stop(stop);
   remove_environment_files(data);
 }

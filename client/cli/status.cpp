@@ -1,9 +1,10 @@
+#include "client/cli/status.h"
+
 #include <fmt/chrono.h>
 #include <google/protobuf/util/time_util.h>
 
 #include <cmath>
 #include <iostream>
-#include <nlohmann/json.hpp>
 
 #include "client/api/job_client.h"
 #include "client/cli/commands.h"
@@ -15,26 +16,10 @@ namespace epidis {
 namespace {
 
 using google::protobuf::Timestamp;
-using Json = nlohmann::ordered_json;
 
 Json time_or_null(bool has_time, const Timestamp& time) {
   return has_time ? Json(google::protobuf::util::TimeUtil::ToString(time)) : Json(nullptr);
 }
-
-Json job_json(const v1::Job& job) {
-  return {{"id", job.id()},
-          {"name", job.name()},
-          {"state", state_name(job.state())},
-          {"progress", job.progress()},
-          {"attempts", job.attempts()},
-          {"reason", job.reason().empty() ? Json(nullptr) : Json(job.reason())},
-          {"create_time", time_or_null(job.has_create_time(), job.create_time())},
-          {"start_time", time_or_null(job.has_start_time(), job.start_time())},
-          {"end_time", time_or_null(job.has_end_time(), job.end_time())}};
-}
-
-/// In ASCII alone, so that no character of a name can act on a terminal.
-void print_json(const Json& json) { std::cout << json.dump(2, ' ', true) << '\n'; }
 
 std::string local_time(const Timestamp& time) { return fmt::format("{:%F %T}", fmt::localtime(time.seconds())); }
 
@@ -54,6 +39,18 @@ std::vector<v1::JobState> parse_states(const std::vector<std::string>& names) {
 }
 
 }  // namespace
+
+Json job_json(const v1::Job& job) {
+  return {{"id", job.id()},
+          {"name", job.name()},
+          {"state", state_name(job.state())},
+          {"progress", job.progress()},
+          {"attempts", job.attempts()},
+          {"reason", job.reason().empty() ? Json(nullptr) : Json(job.reason())},
+          {"create_time", time_or_null(job.has_create_time(), job.create_time())},
+          {"start_time", time_or_null(job.has_start_time(), job.start_time())},
+          {"end_time", time_or_null(job.has_end_time(), job.end_time())}};
+}
 
 void status_command(const std::string& id, Format format) {
   const v1::Job job = JobClient(required_endpoint()).get(id);

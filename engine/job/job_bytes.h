@@ -5,7 +5,7 @@
 
 namespace epidis {
 
-/// The content of a job file, not yet decoded. Throws a `JobError` that names the file.
+/// The content of a job file, not yet decoded. Throws `LocatedError`.
 [[nodiscard]] std::string read_job_bytes(const std::filesystem::path& path);
 
 }  // namespace epidis

@@ -6,6 +6,7 @@
 #include <system_error>
 
 #include "engine/job/job_bytes.h"
+#include "engine/job/located_error.h"
 #include "engine/job/text.h"
 
 namespace epidis {
@@ -14,7 +15,22 @@ namespace {
 constexpr std::size_t max_file_mebibytes = 8;
 
 [[noreturn]] void reject_file(const std::filesystem::path& path, const Violation& violation) {
-  throw JobError({violation}, printable(path.string()) + ": " + to_string(violation));
+  throw LocatedError({{}, path.string(), {}}, {violation});
+}
+
+std::string place_of(const JobFile& file, std::string key) {
+  while (!key.empty() && !file.places.contains(key)) {
+    const std::size_t dot = key.rfind('.');
+    key.resize(dot == std::string::npos ? 0 : dot);
+  }
+  const auto place = file.places.find(key);
+  return place == file.places.end() ? file.name : place->second;
+}
+
+LocatedViolation locate(const JobFile& file, const Violation& violation) {
+  const std::string place = place_of(file, violation.key);
+  if (!place.starts_with(file.name + ":")) return {place, std::nullopt, violation};
+  return {file.name, std::stoi(place.substr(file.name.size() + 1)), violation};
 }
 
 }  // namespace
@@ -40,19 +56,18 @@ std::string read_job_bytes(const std::filesystem::path& path) {
 }
 
 std::string JobFile::describe(const Violation& violation) const {
-  std::string key = violation.key;
-  while (!key.empty() && !places.contains(key)) {
-    const std::size_t dot = key.rfind('.');
-    key.resize(dot == std::string::npos ? 0 : dot);
-  }
-  const auto place = places.find(key);
-  return printable(place == places.end() ? name : place->second) + ": " + to_string(violation);
+  return printable(place_of(*this, violation.key)) + ": " + to_string(violation);
 }
 
 std::string JobFile::describe(const std::vector<Violation>& violations) const {
   std::string text;
   for (const Violation& violation : violations) text += (text.empty() ? "" : "\n") + describe(violation);
   return text;
+}
+
+LocatedError::LocatedError(const JobFile& file, const std::vector<Violation>& violations)
+    : JobError(violations, file.describe(violations)) {
+  for (const Violation& violation : violations) located_.push_back(locate(file, violation));
 }
 
 JobFile read_job_file(const std::filesystem::path& path, const std::vector<std::string>& overrides) {

@@ -10,6 +10,7 @@
 
 #include "engine/crystal/input_error.h"
 #include "engine/crystal/notation.h"
+#include "engine/job/keys.h"
 
 namespace epidis {
 namespace {
@@ -72,7 +73,29 @@ std::string with_unit(double value, const v1::FieldRule& rule) {
   return fmt::format("{:g}{}{}", value, rule.unit().empty() ? "" : " ", rule.unit());
 }
 
+void add_keys(const google::protobuf::Descriptor& type, const std::string& parent, std::vector<std::string>& keys) {
+  for (int i = 0; i < type.field_count(); ++i) {
+    const Field& field = *type.field(i);
+    const std::string key = child_key(parent, key_of(field));
+    if (field.message_type() == nullptr || field.message_type() == &type || holds_points(field)) {
+      keys.push_back(key);
+    } else if (!field.is_map()) {
+      add_keys(*field.message_type(), field.is_repeated() ? key + ".1" : key, keys);
+    }
+  }
+}
+
+std::vector<std::string> keys_in(const google::protobuf::Descriptor& type) {
+  std::vector<std::string> keys;
+  add_keys(type, "", keys);
+  return keys;
+}
+
 }  // namespace
+
+std::vector<std::string> settable_keys() { return keys_in(*v1::JobSpec::descriptor()); }
+
+std::vector<std::string> material_keys() { return keys_in(*v1::MaterialSpec::descriptor()); }
 
 const v1::FieldRule& rule_of(const Field& field) { return field.options().GetExtension(v1::rule); }
 

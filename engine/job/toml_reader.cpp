@@ -8,6 +8,7 @@
 
 #include "engine/crystal/notation.h"
 #include "engine/job/job_file.h"
+#include "engine/job/located_error.h"
 #include "engine/job/schema.h"
 #include "engine/job/strict_toml.h"
 #include "engine/job/syntax_error.h"
@@ -376,7 +377,7 @@ JobFile parse_job(std::string_view bytes, const std::string& name, const std::ve
   file.name = name;
   Reader reader(file);
   const auto stop_on_violations = [&] {
-    if (!reader.violations().empty()) throw JobError(reader.violations(), file.describe(reader.violations()));
+    if (!reader.violations().empty()) throw LocatedError(file, reader.violations());
   };
   reader.read_document(bytes);
   stop_on_violations();

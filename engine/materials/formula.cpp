@@ -141,12 +141,18 @@ void check_crystals(const Composition& composition, std::string_view formula, co
 
 }  // namespace
 
+std::vector<std::string> built_in_names() {
+  std::vector<std::string> names;
+  for (const auto* crystals : {&catalogue(), &wafer_catalogue()}) {
+    for (const auto& [name, crystal] : *crystals) names.push_back(name);
+  }
+  return names;
+}
+
 std::optional<std::string> built_in_name(std::string_view name) {
   const std::string lower = lower_case(plain_notation(name));
-  for (const auto* crystals : {&catalogue(), &wafer_catalogue()}) {
-    for (const auto& [known, crystal] : *crystals) {
-      if (lower_case(known) == lower) return known;
-    }
+  for (const std::string& known : built_in_names()) {
+    if (lower_case(known) == lower) return known;
   }
   return std::nullopt;
 }

@@ -1,4 +1,5 @@
 #include <nlohmann/json.hpp>
+#include <sstream>
 
 #include "tests/service/harness.h"
 
@@ -10,6 +11,7 @@ using testing::ContainsRegex;
 using testing::HasSubstr;
 using testing::MatchesRegex;
 
+using nlohmann::json;
 using Offline = ProgramTest;
 using Commands = ServiceTest;
 
@@ -42,6 +44,10 @@ TEST_F(Offline, BadUsageExitsWithTwo) {
                                         {"check", quick_job, "--set", "numerics.refin=2"},
                                         {"list", "--state", "sleeping"},
                                         {"status", "\xff"},
+                                        {"new", "--example", "cheese"},
+                                        {"new", "gan-on-si"},
+                                        {"materials", "AlGaN"},
+                                        {"completion", "cmd"},
                                         {"serve", "--data", out, "--workers", "-1"}};
   for (const Arguments& arguments : mistakes) {
     const Exit exit = epidis(arguments);
@@ -57,6 +63,89 @@ TEST_F(Offline, EveryProgramHasHelpAndAVersion) {
     EXPECT_THAT(help.output, HasSubstr("EPIDIS_"));
     EXPECT_EQ(run(command(program, {"--version"})).output, program + " " EPIDIS_VERSION "\n");
   }
+}
+
+TEST_F(Offline, FileFromWindowsGivesTheCleanResultAndSaysHowItWasRead) {
+  const fs::path clean = scratch / "clean.toml", typed = scratch / "typed.toml";
+  write_file(clean, "name = 'Zoë'\ntemperature = '293.65 K'\n[cell]\nsize = '400 nm'\n[substrate]\nmaterial = 'GaN'\n");
+  write_file(
+      typed,
+      "Name='Zo\xeb'\r\nTemperature='20,5 \xb0\x43'\r\n[Cell]\r\nSize='0,4\xa0\xb5m'\r\n[Substrate]\r\nMaterial='GAN'");
+  const Exit exit = epidis({"check", typed, "--json"});
+  EXPECT_EQ(exit.status, 0);
+  EXPECT_EQ(exit.output, epidis({"check", clean, "--json"}).output);
+  EXPECT_THAT(exit.errors, HasSubstr("read as Windows-1252"));
+}
+
+TEST_F(Offline, CheckAndItsRefusalsComeAsJson) {
+  const json checked = json::parse(epidis({"check", quick_job, "--json", "--set", "step.1.rate=1um/h"}).output);
+  EXPECT_EQ(checked.at("layers").at(0).at("material"), "Al0.87Ga0.13N");
+  EXPECT_NEAR(checked.at("layers").at(0).at("misfit_percent").get<double>(), -0.325, 0.005);
+  EXPECT_DOUBLE_EQ(checked.at("cost").at("duration_s").get<double>(), 360);
+
+  const fs::path job = scratch / "bad\xff.toml";
+  write_file(job, "[cell]\nsise = '400 nm'\n");
+  const Exit exit = epidis({"check", job, "--json"});
+  EXPECT_EQ(exit.status, 2);
+  EXPECT_EQ(json::parse(exit.output).at("violations"), json::array({{{"file", (scratch / "bad\ufffd.toml").string()},
+                                                                     {"line", 2},
+                                                                     {"key", "cell.sise"},
+                                                                     {"cause", "unknown key"},
+                                                                     {"suggestion", "Did you mean \"size\"?"}}}));
+  EXPECT_THAT(json::parse(epidis({"check", "--json"}).output).at("error").get<std::string>(), HasSubstr("JOB"));
+}
+
+TEST_F(Offline, NewWritesEveryExampleAndReplacesNothing) {
+  const fs::path folder = EPIDIS_SOURCE_DIR "/examples";
+  const json examples = json::parse(epidis({"new", "--list", "--json"}).output);
+  EXPECT_GE(examples.size(), 6);
+  for (const json& example : examples) {
+    const std::string name = example.at("example");
+    EXPECT_NE(example.at("description"), "");
+    EXPECT_EQ(epidis({"new", scratch / name, "--example", name}).status, 0);
+    EXPECT_EQ(read_file(scratch / name), read_file(folder / (name + ".toml")));
+  }
+  EXPECT_EQ(epidis({"new"}).output, read_file(folder / "algan-on-aln.toml"));
+  EXPECT_EQ(epidis({"new", scratch / "gan-on-si"}).status, 2);
+  EXPECT_EQ(read_file(scratch / "gan-on-si"), read_file(folder / "gan-on-si.toml"));
+}
+
+TEST_F(Offline, MaterialsShowsConstantsWithTheirSources) {
+  EXPECT_THAT(epidis({"materials"}).output,
+              AllOf(ContainsRegex("AlN +wurtzite"), ContainsRegex("sapphire +hexagonal")));
+  EXPECT_THAT(epidis({"materials", "aln"}).output, ContainsRegex("c11 +396 GPa +quoted +Wright"));
+  const json alloy = json::parse(epidis({"materials", "Al0.87Ga0.13N", "--json"}).output).at(0).at("constants");
+  EXPECT_DOUBLE_EQ(alloy.at("c11").at("value").get<double>(), 0.87 * 396 + 0.13 * 367);
+  EXPECT_EQ(alloy.at("c11").at("sources").at(1).at("value"), 367);
+  EXPECT_EQ(alloy.at("core_energy_a_plus_c").at("status"), "assumed");
+  EXPECT_TRUE(alloy.at("expansion_a").at("value").is_null());
+}
+
+TEST_F(Offline, BashCompletesEveryCommandAndEachHasJsonAndExamples) {
+  const fs::path script = scratch / "completion.bash";
+  write_file(script, epidis({"completion", "bash"}).output);
+  const auto offers = [&](Arguments words) {
+    words.insert(
+        words.begin(),
+        {"-c", R"(source "$0"; COMP_WORDS=(epidis "$@"); COMP_CWORD=$#; _epidis; echo -n "${COMPREPLY[*]}")", script});
+    return run(command("/bin/bash", words)).output;
+  };
+  write_file(scratch / "my job.toml", "");
+  write_file(scratch / "my notes.txt", "");
+  EXPECT_EQ(offers({"s"}), "submit status serve");
+  EXPECT_EQ(offers({"run", scratch / "my"}), scratch / "my job.toml");
+  EXPECT_EQ(offers({"run", "--set", "step.1.ra"}), "step.1.rate=");
+  EXPECT_EQ(offers({"run", "--set", "name", "=", scratch / "my"}), "");
+  EXPECT_EQ(offers({"list", "--state", "=", "q"}), "queued");
+  EXPECT_EQ(offers({"new", "--example", "sig"}), "sige-on-si");
+  EXPECT_EQ(offers({"materials", "--json", "Ga"}), "GaAs GaN");
+  std::istringstream commands(offers({""}));
+  int count = 0;
+  for (std::string name; commands >> name; ++count) {
+    EXPECT_EQ(offers({name, "--j"}), "--json");
+    EXPECT_THAT(epidis({name, "--help"}).output, ContainsRegex("Examples:\n.*epidis " + name));
+  }
+  EXPECT_GE(count, 12);
 }
 
 TEST_F(Offline, CommandsThatNeedAServerSayHowToGetOne) {
@@ -79,6 +168,27 @@ TEST_F(Commands, SubmitWatchAndGet) {
   EXPECT_THAT(epidis({"cancel", id}).output, HasSubstr("already succeeded"));
   EXPECT_EQ(epidis({"get", id, "--out", out}).status, 0);
   EXPECT_EQ(std::distance(fs::directory_iterator(out), {}), 5);
+}
+
+TEST_F(Commands, EachPrintsOneJsonValueAndNothingElse) {
+  start_service(1, {"--json"});
+  const auto ask = [&](Arguments arguments) {
+    arguments.emplace_back("--json");
+    return json::parse(epidis(arguments).output);
+  };
+  const std::string id = ask({"submit", quick_job}).at("id");
+  const json watched = ask({"watch", id}), got = ask({"get", id, "--out", out});
+  EXPECT_EQ(watched.at("summary"), json::parse(read_file(out / "summary.json")));
+  EXPECT_EQ(got.at("summary"), watched.at("summary"));
+  EXPECT_EQ(got.at("out"), fs::canonical(out).string());
+  EXPECT_EQ(ask({"run", quick_job, "--out", out}).at("files"), got.at("files"));
+  EXPECT_EQ(ask({"cancel", id}).at("state"), "succeeded");
+  EXPECT_THAT(ask({"status", "99"}).at("error").get<std::string>(), HasSubstr("no job"));
+
+  stop_service();
+  const std::string served = finish(*service).output;
+  EXPECT_EQ(json::parse(served).at("server"), environment["EPIDIS_SERVER"]);
+  EXPECT_THAT(served, testing::Not(HasSubstr(environment["EPIDIS_TOKEN"])));
 }
 
 TEST_F(Commands, RunUsesTheConfiguredServer) {

@@ -15,3 +15,7 @@ target_link_libraries(parser_fuzz PRIVATE epidis_materials fmt::fmt PkgConfig::u
 set_target_properties(parser_fuzz PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 add_test(NAME Fuzz.ParsersRefuseOrMakeSense COMMAND parser_fuzz)
 set_tests_properties(Fuzz.ParsersRefuseOrMakeSense PROPERTIES TIMEOUT 300)
+
+add_test(NAME Docs.ReferencePagesMatchTheSchema
+         COMMAND reference_pages check $<TARGET_FILE_DIR:reference_pages>/descriptors.pb
+                 ${PROJECT_SOURCE_DIR}/docs/reference)

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "client/cli/commands.h"
+
+namespace epidis {
+
+struct OptionSyntax {
+  std::string name;   ///< With its dashes. Empty for a positional argument.
+  std::string value;  ///< What the help calls its value, such as "DIR". Empty for a flag.
+};
+
+struct CommandSyntax {
+  std::string name;  ///< Empty for the program itself.
+  std::vector<OptionSyntax> options;
+};
+
+/// Prints a script that teaches bash the commands, their options and their values.
+void completion_command(const std::vector<CommandSyntax>& commands, Format format);
+
+}  // namespace epidis
