@@ -12,8 +12,8 @@ namespace {
 
 constexpr const char* usage = R"(Usage: epidis-solvers [REFINE]...
 
-Runs each case in tests/reference/stress with both image solvers, at each value of numerics.refine: by default 0.25,
-0.5, 1 and 2. The time is the processor time of the whole job, tables included. The error is the RMS over
+Runs each case in tests/reference/stress with both image solvers, at each value of numerics.refine: by default 0.5, 1,
+2 and 4. The time is the processor time of the whole job, tables included. The error is the RMS over
 the probes, relative to the dislocations' stress.
 )";
 
@@ -66,7 +66,7 @@ int main(int count, char** arguments) {
     std::fputs(epidis::usage, word == "--help" ? stdout : stderr);
     return word == "--help" ? 0 : 2;
   }
-  if (refines.empty()) refines = {"0.25", "0.5", "1", "2"};
+  if (refines.empty()) refines = {"0.5", "1", "2", "4"};
   try {
     epidis::print_table(refines);
   } catch (const std::exception& error) {
