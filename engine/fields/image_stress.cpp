@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "engine/fields/direct_field.h"
+#include "engine/fields/fe/solver.h"
 #include "engine/fields/node_stresses.h"
 
 namespace epidis {
@@ -37,7 +37,7 @@ void ImageStress::update(Network& network, const Stack& stack) {
   const std::unique_ptr<ImageField> field =
       solver_ == ElasticSolver::spectral
           ? spectral_.image_field(network, stack, media_, refine_)
-          : fe_.image_field(DirectField(network, stack, media_, refine_), refine_, shallow_nodes(network));
+          : fe::solve_image_field(DirectField(network, stack, media_, refine_), refine_, shallow_nodes(network));
   exit_radius_ = field->resolved_beyond();
   coarsened_ = coarsened_ || field->coarsened();
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "engine/fields/fe/solver.h"
 #include "engine/fields/media.h"
 #include "engine/fields/spectral/solver.h"
 #include "engine/network/line.h"
@@ -32,7 +31,6 @@ class ImageStress {
   double refine_;
   ElasticSolver solver_;
   spectral::Solver spectral_;
-  fe::Solver fe_;
   double travel_ = 0;
   double interval_ = 0;  ///< The travel allowed between solves.
   double exit_radius_ = 0;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "engine/fields/direct_field.h"
 #include "engine/fields/fe/solver.h"
 #include "engine/fields/spectral/solver.h"
 
@@ -27,7 +26,7 @@ ProbeStresses dislocation_stress(const Network& network, const Stack& stack, con
   spectral::Solver spectral;
   const std::unique_ptr<ImageField> image = solver == ElasticSolver::spectral
                                                 ? spectral.image_field(network, stack, media, 4 * refine)
-                                                : fe::Solver().image_field(direct, 1.4 * refine, points);
+                                                : fe::solve_image_field(direct, 1.4 * refine, points);
   ProbeStresses result{direct.stress(field_points), image->coarsened()};
   const std::vector<Stress> images = image->stress(spots);
   for (std::size_t i = 0; i < points.size(); ++i) result.stresses[i] += images[i];

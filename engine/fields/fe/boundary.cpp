@@ -1,7 +1,7 @@
 #include "engine/fields/fe/boundary.h"
 
-#include <algorithm>
 #include <cmath>
+#include <ranges>
 
 #include "engine/core/quadrature.h"
 #include "engine/fields/fe/linear_system.h"
@@ -109,18 +109,8 @@ void add_gap(const Plane& plane, std::span<const Distortion> lower, std::span<co
       },
       loads);
 
-  std::vector<int> unknowns;
-  for (const Element& element : plane.elements()) {
-    unknowns.insert(unknowns.end(), element.unknowns.begin(), element.unknowns.end());
-  }
-  std::ranges::sort(unknowns);
-  unknowns.erase(std::ranges::unique(unknowns).begin(), unknowns.end());
   std::vector<Element> elements = plane.elements();
-  for (Element& element : elements) {
-    for (int& unknown : element.unknowns) {
-      unknown = static_cast<int>(std::ranges::lower_bound(unknowns, unknown) - unknowns.begin());
-    }
-  }
+  const std::vector<int> unknowns = renumber(elements | std::views::transform(&Element::unknowns) | std::views::join);
   LinearSystem system(static_cast<int>(unknowns.size()), 1, elements);
   const Eigen::MatrixXd matrix = face_laplace_matrix();
   for (const Element& element : elements) system.add(element, matrix);

@@ -6,9 +6,6 @@
 
 namespace epidis::fe {
 
-/// One vector for each unknown of a `Space`.
-using NodalVectors = Eigen::Matrix<double, Eigen::Dynamic, 3, Eigen::RowMajor>;
-
 /// What the direct field leaves unbalanced at surfaces and interfaces.
 struct BoundaryData {
   /// The nodal forces that cancel the traction on each free surface, and its jump at each interface.

@@ -80,9 +80,8 @@ void Octree::refine(std::size_t branch, const Cell& cell, const std::vector<cons
   for (int index = 0; index < count; ++index) refine(first + index, child_of(cell, index, halves_height), relevant);
 }
 
-GridPoint Octree::wrapped(GridPoint point) {
-  for (int axis = 0; axis < 2; ++axis) point[axis] = (point[axis] + root_size) % root_size;
-  return point;
+GridPoint Octree::wrapped(const GridPoint& point) {
+  return {(point[0] + root_size) % root_size, (point[1] + root_size) % root_size, point[2]};
 }
 
 std::size_t Octree::cell_at(const GridPoint& point) const {

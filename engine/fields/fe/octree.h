@@ -20,6 +20,14 @@ struct Cell {
   Vector3 size;
 
   [[nodiscard]] Vector3 local(const Vector3& point) const { return (point - corner).cwiseQuotient(size); }
+
+  /// Whether the unit box at `point` lies in it.
+  [[nodiscard]] bool holds(const GridPoint& point) const {
+    const auto along = [&](int axis) {
+      return point[axis] >= grid_corner[axis] && point[axis] < grid_corner[axis] + grid_size[axis];
+    };
+    return along(0) && along(1) && along(2);
+  }
 };
 
 /// Boxes that fill the periodic cell, end at every interface, and shrink toward the foci. A box is halved in height
@@ -34,7 +42,7 @@ class Octree {
   [[nodiscard]] const std::vector<Cell>& cells() const { return cells_; }
   /// The grid height of the bottom of a region, or of the top surface for one past the last.
   [[nodiscard]] std::int64_t grid_height(std::size_t region) const { return grid_heights_[region]; }
-  [[nodiscard]] static GridPoint wrapped(GridPoint point);
+  [[nodiscard]] static GridPoint wrapped(const GridPoint& point);
 
   /// The index of the cell that holds the unit box at `point`, which must be wrapped and in the mesh.
   [[nodiscard]] std::size_t cell_at(const GridPoint& point) const;

@@ -6,7 +6,8 @@
 #include <stdexcept>
 
 #include "engine/fields/fe/boundary.h"
-#include "engine/fields/fe/linear_system.h"
+#include "engine/fields/fe/coarse_space.h"
+#include "engine/fields/fe/multigrid.h"
 
 namespace epidis::fe {
 namespace {
@@ -56,6 +57,16 @@ Mesh make_mesh(const DirectField& field, std::span<const Region> regions, double
   throw std::runtime_error("the stack has too many layers, or is too thick for its cell, for finite elements");
 }
 
+/// In the energy norm. If all of it lay in one of the finest boxes, it would be a strain there of `fraction` times b
+/// over the width of the box.
+double allowed_error(const DirectField& field, double finest, double refine) {
+  const double fraction = 3e-4 / refine;
+  double modulus = INFINITY, burgers = INFINITY;
+  for (const Region& region : field.regions()) modulus = std::min(modulus, region.medium->stiffness().shear_modulus());
+  for (const Polyline& line : field.lines()) burgers = std::min(burgers, line.burgers.norm());
+  return fraction * burgers * std::sqrt(modulus * finest);
+}
+
 class Solution final : public ImageField {
  public:
   Solution(const DirectField& field, double refine, std::span<const Vector3> probes)
@@ -66,10 +77,12 @@ class Solution final : public ImageField {
     BoundaryData data = boundary_data(field, mesh_.octree, space_, mesh_.foci);
 
     gaps_ = std::move(data.gaps);
-    LinearSystem system(space_.unknown_count(), 3, space_.elements());
-    assemble(system, data.forces);
-
-    displacements_ = system.solve(data.forces.reshaped<Eigen::RowMajor>()).reshaped<Eigen::RowMajor>(gaps_.rows(), 3);
+    const std::vector<ElementGroup> groups = element_groups();
+    for (const ElementGroup& group : groups) add_gap_reactions(group, data.forces);
+    CoarseSpace coarse(mesh_.octree, space_);
+    displacements_ =
+        solve_by_multigrid(ElementOperator(space_.unknown_count(), space_.elements(), groups), coarse.interpolation(),
+                           *coarse.system(groups), data.forces, allowed_error(field, mesh_.finest, refine));
   }
 
   [[nodiscard]] std::vector<Stress> stress(std::span<const Spot> spots) const override {
@@ -107,18 +120,26 @@ class Solution final : public ImageField {
     return gaps;
   }
 
-  void assemble(LinearSystem& system, NodalVectors& forces) const {
-    std::map<std::pair<std::size_t, std::int64_t>, Eigen::MatrixXd> matrices;
+  /// The boxes of one region and one width are alike.
+  [[nodiscard]] std::vector<ElementGroup> element_groups() const {
+    std::vector<ElementGroup> groups;
+    std::map<std::pair<std::size_t, std::int64_t>, std::size_t> places;
     for (std::size_t index = 0; index < space_.elements().size(); ++index) {
       const Cell& cell = mesh_.octree.cells()[index];
-      const Element& element = space_.elements()[index];
-      Eigen::MatrixXd& matrix = matrices[{cell.region, cell.grid_size[0]}];
-      if (matrix.size() == 0) matrix = elastic_matrix(regions_[cell.region].medium->stiffness(), cell.size);
-      system.add(element, matrix);
+      const auto [place, is_new] = places.try_emplace({cell.region, cell.grid_size[0]}, groups.size());
+      if (is_new) groups.push_back({elastic_matrix(regions_[cell.region].medium->stiffness(), cell.size), {}});
+      groups[place->second].members.push_back(index);
+    }
+    return groups;
+  }
 
-      const NodalVectors gaps = element.weights * gaps_in(index);
-      if (gaps.isZero(0)) continue;
-      const Eigen::VectorXd reaction = matrix * Eigen::Map<const Eigen::VectorXd>(gaps.data(), gaps.size());
+  void add_gap_reactions(const ElementGroup& group, NodalVectors& forces) const {
+    for (const std::size_t index : group.members) {
+      const NodalVectors known = gaps_in(index);
+      if (known.isZero(0)) continue;
+      const Element& element = space_.elements()[index];
+      const NodalVectors gaps = element.weights * known;
+      const Eigen::VectorXd reaction = group.matrix * Eigen::Map<const Eigen::VectorXd>(gaps.data(), gaps.size());
       forces(element.unknowns, Eigen::all) -=
           element.weights.transpose() * Eigen::Map<const NodalVectors>(reaction.data(), brick_nodes, 3);
     }
@@ -134,8 +155,8 @@ class Solution final : public ImageField {
 
 }  // namespace
 
-std::unique_ptr<ImageField> Solver::image_field(const DirectField& field, double refine,
-                                                std::span<const Vector3> probes) {
+std::unique_ptr<ImageField> solve_image_field(const DirectField& field, double refine,
+                                              std::span<const Vector3> probes) {
   return std::make_unique<Solution>(field, refine, probes);
 }
 

@@ -1,18 +1,10 @@
 #include "engine/fields/fe/space.h"
 
-#include <algorithm>
 #include <cmath>
-#include <map>
+#include <unordered_map>
 
 namespace epidis::fe {
 namespace {
-
-struct Term {
-  int unknown;
-  double weight;
-};
-
-using Combination = std::vector<Term>;
 
 GridPoint node_point(const Cell& cell, int node) {
   GridPoint point = cell.grid_corner;
@@ -20,24 +12,12 @@ GridPoint node_point(const Cell& cell, int node) {
   return Octree::wrapped(point);
 }
 
-Element make_element(const std::vector<const Combination*>& nodes) {
-  Element element;
-  for (const Combination* node : nodes) {
-    for (const Term& term : *node) element.unknowns.push_back(term.unknown);
+struct GridHash {
+  std::size_t operator()(const GridPoint& point) const {
+    return static_cast<std::size_t>(point[0]) * 73'856'093 + static_cast<std::size_t>(point[1]) * 19'349'663 +
+           static_cast<std::size_t>(point[2]) * 83'492'791;
   }
-  std::ranges::sort(element.unknowns);
-  element.unknowns.erase(std::ranges::unique(element.unknowns).begin(), element.unknowns.end());
-  std::vector<Eigen::Triplet<double>> entries;
-  for (std::size_t row = 0; row < nodes.size(); ++row) {
-    for (const Term& term : *nodes[row]) {
-      const auto column = std::ranges::lower_bound(element.unknowns, term.unknown) - element.unknowns.begin();
-      entries.emplace_back(row, column, term.weight);
-    }
-  }
-  element.weights.resize(std::ssize(nodes), std::ssize(element.unknowns));
-  element.weights.setFromTriplets(entries.begin(), entries.end());
-  return element;
-}
+};
 
 /// Numbers the free nodes as it meets them.
 class NodeResolver {
@@ -56,9 +36,7 @@ class NodeResolver {
       const Shapes shapes = shapes_at(local, cell->size);
       for (int node = 0; node < brick_nodes; ++node) {
         if (std::abs(shapes.values[node]) < 1e-12) continue;
-        for (const Term& term : resolve(node_point(*cell, node))) {
-          combination.push_back({term.unknown, term.weight * shapes.values[node]});
-        }
+        add_scaled(combination, shapes.values[node], resolve(node_point(*cell, node)));
       }
     }
     return combinations_[point] = std::move(combination);
@@ -73,6 +51,7 @@ class NodeResolver {
       const GridPoint back{octant & 1, octant >> 1 & 1, octant >> 2 & 1};
       const GridPoint inside = Octree::wrapped({point[0] - back[0], point[1] - back[1], point[2] - back[2]});
       if (inside[2] < 0 || inside[2] >= top_) continue;
+      if (largest != nullptr && largest->holds(inside)) continue;
       const Cell& cell = mesh_.cells()[mesh_.cell_at(inside)];
       if (largest != nullptr && cell.grid_size[0] <= largest->grid_size[0]) continue;
       largest = &cell;
@@ -87,30 +66,18 @@ class NodeResolver {
   const Octree& mesh_;
   std::int64_t top_;
   std::vector<std::int64_t>& grid_heights_;
-  std::map<GridPoint, Combination> combinations_;
+  std::unordered_map<GridPoint, Combination, GridHash> combinations_;
 };
 
 }  // namespace
 
-Element Element::part(int first, int count) const {
-  std::vector<Combination> rows(count);
-  std::vector<const Combination*> nodes;
-  for (int row = 0; row < count; ++row) {
-    for (decltype(weights)::InnerIterator entry(weights, first + row); entry; ++entry) {
-      rows[row].push_back({unknowns[entry.col()], entry.value()});
-    }
-    nodes.push_back(&rows[row]);
-  }
-  return make_element(nodes);
-}
-
 Space::Space(const Octree& mesh) {
   NodeResolver resolver(mesh, grid_heights_);
   elements_.reserve(mesh.cells().size());
+  std::vector<Combination> nodes(brick_nodes);
   for (const Cell& cell : mesh.cells()) {
-    std::vector<const Combination*> nodes(brick_nodes);
-    for (int node = 0; node < brick_nodes; ++node) nodes[node] = &resolver.resolve(node_point(cell, node));
-    elements_.push_back(make_element(nodes));
+    for (int node = 0; node < brick_nodes; ++node) nodes[node] = resolver.resolve(node_point(cell, node));
+    elements_.emplace_back(nodes);
   }
 }
 

@@ -1,23 +1,13 @@
 #pragma once
 
-#include <Eigen/SparseCore>
-
 #include <cstdint>
 #include <vector>
 
 #include "engine/fields/fe/brick.h"
+#include "engine/fields/fe/element.h"
 #include "engine/fields/fe/octree.h"
 
 namespace epidis::fe {
-
-/// How the values at the nodes of an element follow from unknowns.
-struct Element {
-  std::vector<int> unknowns;                             ///< In ascending order.
-  Eigen::SparseMatrix<double, Eigen::RowMajor> weights;  ///< A row for each node, a column for each of `unknowns`.
-
-  /// The element made of `count` nodes in a row, from `first`.
-  [[nodiscard]] Element part(int first, int count) const;
-};
 
 /// Continuous, periodic functions on an octree. A node that hangs on the side of a larger box follows that box.
 class Space {

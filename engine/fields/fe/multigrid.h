@@ -1,0 +1,14 @@
+#pragma once
+
+#include "engine/fields/fe/element_operator.h"
+#include "engine/fields/fe/linear_system.h"
+
+namespace epidis::fe {
+
+/// The displacements under `forces`, zero at unknown 0, by conjugate gradients with a two-level preconditioner.
+/// `coarse` holds the equations for the functions that `interpolation` gives. It stops at an estimated error of
+/// `tolerance` in the energy norm. A failure throws `std::runtime_error`.
+[[nodiscard]] NodalVectors solve_by_multigrid(ElementOperator stiffness, const Weights& interpolation,
+                                              LinearSystem& coarse, NodalVectors forces, double tolerance);
+
+}  // namespace epidis::fe
