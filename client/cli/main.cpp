@@ -7,6 +7,7 @@
 #include "client/cli/completion.h"
 #include "client/cli/examples.h"
 #include "client/cli/failure.h"
+#include "engine/job/suggestion.h"
 #include "server/common/command_line.h"
 #include "server/common/text.h"
 
@@ -98,12 +99,15 @@ void add_starting_commands(CLI::App& app, Arguments& arguments) {
                    "It never replaces a file that exists.",
                    {"epidis new my-job.toml", "epidis new --list", "epidis new sige.toml --example sige-on-si"}},
                   arguments);
-  CLI::Option* file = start.add_option("FILE", arguments.job, "The file to write. Default: standard output");
-  CLI::Option* example = start.add_option("--example", arguments.example, "The one to start from");
-  file->type_name("FILE");
-  example->type_name("EXAMPLE")->capture_default_str();
-  start.add_flag("--list", arguments.list_examples, "List the examples")->excludes(file, example);
+  start.add_option("JOB", arguments.job, "The file to write. Default: standard output")->type_name("FILE");
+  start.add_option("--example", arguments.example, "The one to start from")
+      ->type_name("EXAMPLE")
+      ->capture_default_str();
+  start.add_flag("--list", arguments.list_examples, "List the examples, and write nothing");
   start.callback([&] {
+    if (arguments.list_examples && start.count("JOB") + start.count("--example") > 0) {
+      throw UsageError("--list takes no file and no example.");
+    }
     if (arguments.list_examples) return list_examples_command(arguments.format);
     new_command(arguments.example, arguments.job, arguments.format);
   });
@@ -231,6 +235,14 @@ void add_completion_command(CLI::App& app, Arguments& arguments) {
   });
 }
 
+/// CLI11 would only call the word unexpected.
+void require_known_command(const CLI::App& app, const std::string& word) {
+  std::vector<std::string> names;
+  for (const CLI::App* command : app.get_subcommands({})) names.push_back(command->get_name());
+  if (word.starts_with('-') || std::ranges::find(names, word) != names.end()) return;
+  throw UsageError(with_suggestion("there is no command \"" + word + "\"", suggest(word, names)));
+}
+
 ExitStatus dispatch(int argc, char** argv) {
   CLI::App app("EpiDiS simulates dislocations in growing semiconductor films.", "epidis");
   app.require_subcommand(0, 1);
@@ -248,6 +260,7 @@ ExitStatus dispatch(int argc, char** argv) {
   add_queue_commands(app, arguments);
   add_serve_command(app, arguments);
   add_completion_command(app, arguments);
+  if (argc > 1) require_known_command(app, argv[1]);
   if (parse_command_line(app, argc, argv) && app.get_subcommands().empty()) {
     std::cerr << app.help();
     return ExitStatus::bad_input;

@@ -9,6 +9,7 @@
 #include "engine/crystal/input_error.h"
 #include "engine/crystal/notation.h"
 #include "engine/job/keys.h"
+#include "engine/job/suggestion.h"
 #include "engine/materials/alloy.h"
 #include "engine/materials/names.h"
 #include "engine/materials/number.h"
@@ -30,8 +31,7 @@ Mix mix_named(const std::string& typed) {
     const std::vector<Ingredient> parts = ingredients(name ? Composition{{*name, 1}} : parse_formula(typed));
     return {parts, mix_material(material_name(typed), parts)};
   } catch (const InputError& error) {
-    const std::string& suggestion = error.suggestion();
-    throw UsageError(fmt::format("{}. {}{}", error.what(), suggestion, suggestion.ends_with('?') ? "" : "."));
+    throw UsageError(with_suggestion(error.what(), error.suggestion()));
   }
 }
 

@@ -9,6 +9,7 @@
 #include "client/cli/format.h"
 #include "client/cli/json.h"
 #include "engine/crystal/notation.h"
+#include "engine/job/suggestion.h"
 #include "server/common/errors.h"
 #include "server/common/text.h"
 
@@ -27,12 +28,12 @@ std::string description_of(const Example& example) {
 }
 
 Example example_named(const std::string& name) {
-  std::vector<std::string_view> names;
+  std::vector<std::string> names;
   for (const Example& example : examples()) {
     if (example.name == lower_case(name)) return example;
-    names.push_back(example.name);
+    names.emplace_back(example.name);
   }
-  throw UsageError(fmt::format("--example: there is no \"{}\". Use one of {}.", name, fmt::join(names, ", ")));
+  throw UsageError(with_suggestion("--example: there is no \"" + name + "\"", suggest(name, names)));
 }
 
 /// Otherwise `epidis new gan-on-si` would write the main example under the name of another.

@@ -78,7 +78,9 @@ std::string values_of(const Field& field) {
         fmt::format("{:g} to {:g}{}{}.", rule.min(), rule.max(), rule.unit().empty() ? "" : " ", rule.unit()));
   }
   if (rule.items() > 0) parts.push_back(fmt::format("A list of {}.", rule.items()));
-  if (rule.max_items() > 0) {
+  if (rule.max_items() > 0 && field.is_map()) {
+    parts.push_back(fmt::format("Up to {} tables.", rule.max_items()));
+  } else if (rule.max_items() > 0) {
     parts.push_back(fmt::format("{} of up to {}.", rule.one_or_more() ? "One, or a list" : "A list", rule.max_items()));
   }
   return sentences(parts);
@@ -90,7 +92,7 @@ std::string meaning_of(const Field& field) {
     parts.push_back(comment(*choices));
     for (int i = 1; i < choices->value_count(); ++i) {
       const std::string text = comment(*choices->value(i));
-      parts.push_back(fmt::format("`\"{}\"`{}", word_of(*choices->value(i)), text.empty() ? "" : ": " + text));
+      parts.push_back(fmt::format("`\"{}\"`{}", word_of(*choices->value(i)), text.empty() ? "." : ": " + text));
     }
   } else if (field.message_type() != nullptr && field.message_type() != field.containing_type()) {
     parts.push_back(comment(*field.message_type()));
@@ -118,7 +120,7 @@ std::string table_section(const Field& field) {
   const std::string header = field.is_map()        ? "[" + field.name() + ".NAME]"
                              : field.is_repeated() ? "[[" + field.name() + "]]"
                                                    : "[" + field.name() + "]";
-  return section("## `" + header + "`", sentences({comment(type), comment(field), values_of(field)}), rows);
+  return section("## `" + header + "`", sentences({comment(field), comment(type), values_of(field)}), rows);
 }
 
 std::string job_page(const pb::DescriptorPool& pool) {
@@ -135,7 +137,7 @@ std::string job_page(const pb::DescriptorPool& pool) {
   }
   return preface("Keys of the job file", file) +
          "[The job file](../job-file.md) says how values are written. Any unit of the right dimension will do.\n"
-         "Where a key has no meaning of its own here, it goes with the row above or is what its name says.\n" +
+         "A key without a text shares that of a row above, or means what its name says.\n" +
          section("## Before the first table", "", rows) + tables;
 }
 

@@ -16,6 +16,7 @@ add_library(
   resolve.cpp
   schema.cpp
   strict_toml.cpp
+  suggestion.cpp
   syntax_error.cpp
   text.cpp
   toml_reader.cpp

@@ -7,11 +7,10 @@
 namespace epidis {
 namespace {
 
-constexpr std::size_t max_text_bytes = 200;
-
 void check_text(const std::string& text) {
-  if (text.size() > max_text_bytes) {
-    throw InputError("the text is too long", "Keep it within " + std::to_string(max_text_bytes) + " bytes");
+  check_text_length(text);
+  if (text.find("\bar{") != std::string::npos) {
+    throw InputError(R"(in double quotes, the \b of \bar is a backspace)", "Put the text in single quotes");
   }
   if (!is_plain_text(text)) {
     throw InputError("the text holds a control character or is not UTF-8", "Use one line of plain text");

@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 #include <vector>
 
 #include "engine/crystal/input_error.h"
 #include "engine/crystal/notation.h"
 #include "engine/job/keys.h"
+#include "engine/job/suggestion.h"
 
 namespace epidis {
 namespace {
@@ -25,35 +25,6 @@ bool is_unsupported(const std::string& type, std::string_view word) {
 
 /// The form in which keys and choices are compared.
 std::string folded(std::string_view word) { return lower_case(plain_notation(word)); }
-
-/// Levenshtein's distance.
-std::size_t edit_distance(std::string_view first, std::string_view second) {
-  std::vector<std::size_t> row(second.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : first) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 1; j < row.size(); ++j) {
-      const std::size_t replaced = diagonal + (letter == second[j - 1] ? 0 : 1);
-      diagonal = row[j];
-      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
-    }
-  }
-  return row.back();
-}
-
-std::string suggest(std::string_view typed, const std::vector<std::string>& choices) {
-  constexpr std::size_t longer_than_any_key = 100;
-  const std::string lower = folded(typed.substr(0, longer_than_any_key));
-  const auto distance = [&](const std::string& choice) {
-    // A missing or added suffix, as in "probes" or "thickness_nm", counts as one slip.
-    const std::string other = lower_case(choice);
-    const bool same_stem = other.starts_with(lower + "_") || lower.starts_with(other + "_");
-    return same_stem ? 1 : edit_distance(lower, other);
-  };
-  const std::string& nearest = *std::ranges::min_element(choices, {}, distance);
-  if (distance(nearest) <= (nearest.size() + 2) / 3) return fmt::format("Did you mean \"{}\"?", nearest);
-  return fmt::format("Use one of {}", fmt::join(choices, ", "));
-}
 
 /// Where in a job file the key may stand, as in "under [cell]".
 std::vector<std::string> tables_with(const std::string& key) {
@@ -163,7 +134,8 @@ void check_range(const Field& field, double value) {
 void check_count(const Field& field, std::size_t count) {
   const v1::FieldRule& rule = rule_of(field);
   if (rule.items() > 0 && count != static_cast<std::size_t>(rule.items())) {
-    throw InputError(fmt::format("it takes {} values, not {}", rule.items(), count), example_of(field));
+    throw InputError(fmt::format("it takes {} values, not {}", rule.items(), count),
+                     example_of(field) + (rule.bare() ? ". In a list, a comma cannot mark decimals" : ""));
   }
   if (rule.max_items() > 0 && count > static_cast<std::size_t>(rule.max_items())) {
     throw InputError(fmt::format("{} entries are past the limit", count),

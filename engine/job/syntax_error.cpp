@@ -36,37 +36,52 @@ std::optional<std::string> path_after(std::string_view before) {
   }
 }
 
+constexpr const char* general_advice =
+    "Check the brackets, commas and quotes, as in count = { a = 9 } or rate = \"2 um/h\"";
+
+std::string advise_on_line(std::string_view content) {
+  if (content.starts_with("{\\rtf")) return "Save the job as plain text, not as rich text";
+  if (content.starts_with("[materials.")) return "Put the name in quotes, as in [materials.\"Al0.87Ga0.13N\"]";
+  if (content.empty() || is_digit(content.front()) || content.find_first_of("[]{}") != std::string_view::npos) {
+    return general_advice;
+  }
+  return "Write key = value, or start the line with # if it is a comment";
+}
+
+std::string advise_on_value(std::string_view name, std::string value) {
+  if (value.empty()) return "Give it a value, or remove the line";
+  if (value.find('\\') != std::string::npos) return "Put text that holds a backslash in single quotes";
+  if (std::ranges::count(value, '"') % 2 != 0) return "Close the quotes";
+  if (value.starts_with('{')) return general_advice;
+  // Indices such as [11-20] look like a list, but one without commas.
+  if (value.starts_with('[') && (value.find(',') != std::string::npos || !value.ends_with(']'))) {
+    return "Part the values of a list with commas, write numbers as in -0.5, and put text and quantities in quotes";
+  }
+  std::erase_if(value, [](char c) { return c == '"' || c == '\''; });
+  return fmt::format("Put text and quantities in quotes, as in {} = \"{}\"", name, value);
+}
+
 }  // namespace
 
 SyntaxAdvice advise_on_syntax(std::string_view text, std::size_t line, std::string_view description) {
   std::size_t start = 0;
   for (std::size_t number = 1; number < line; ++number) start = std::min(text.find('\n', start), text.size() - 1) + 1;
   const std::string_view content = trimmed(text.substr(start, text.find_first_of("#\n", start) - start));
-  const std::size_t mark = std::min(content.find_first_of("=:"), content.size());
-  const std::string_view name = trimmed(content.substr(0, mark));
-  const std::string_view value = trimmed(content.substr(std::min(mark + 1, content.size())));
-  const bool is_header = content.starts_with('[');
-  const auto path = mark < content.size() && !is_header ? path_after(text.substr(0, start)) : std::nullopt;
-
-  SyntaxAdvice advice{path ? *path + std::string(name) : "",
-                      "Check the brackets, commas and quotes, as in count = { a = 9 } or rate = \"2 um/h\""};
-  if (description.find("redefine") != std::string_view::npos) {
-    advice.suggestion = is_header ? "Give a table once, or start every entry of a list with double brackets"
-                                  : "Give the key once; its letter case makes no difference";
-  } else if (content.starts_with("{\\rtf")) {
-    advice.suggestion = "Save the job as plain text, not as rich text";
-  } else if (content.starts_with("//") || content.starts_with(';') || content.starts_with('%')) {
-    advice = {"", "Start a comment with #"};
-  } else if (path && content[mark] == ':') {
-    advice.suggestion = "Put = between a key and its value";
-  } else if (path && value.empty()) {
-    advice.suggestion = "Give it a value, or remove the line";
-  } else if (path && value.find_first_of("\"'{") == std::string_view::npos && !value.starts_with('[')) {
-    advice.suggestion = fmt::format("Put text and quantities in quotes, as in {} = \"{}\"", name, value);
-  } else if (value.find('\\') != std::string_view::npos) {
-    advice.suggestion = "Put text that holds a backslash in single quotes";
+  const bool repeated = description.find("redefine") != std::string_view::npos;
+  const std::size_t mark = content.find_first_of("=:");
+  const bool has_key = mark != std::string_view::npos && (is_letter(content.front()) || content.front() == '"');
+  const auto path = has_key ? path_after(text.substr(0, start)) : std::nullopt;
+  if (!path) {
+    return {"", repeated ? "Give a table once, or start every entry of a list with double brackets"
+                         : advise_on_line(content)};
   }
-  return advice;
+
+  const std::string_view name = trimmed(content.substr(0, mark));
+  const std::string key = *path + std::string(name);
+  if (repeated) return {key, "Give the key once; its letter case makes no difference"};
+  if (content[mark] == ':') return {key, "Put = between a key and its value"};
+  if (!path_after(fmt::format("{} = 0\n", name))) return {key, "Write the key in plain letters, with _ for a space"};
+  return {key, advise_on_value(name, std::string(trimmed(content.substr(mark + 1))))};
 }
 
 }  // namespace epidis

@@ -130,6 +130,12 @@ bool is_plain_text(std::string_view text) {
   return true;
 }
 
+void check_text_length(std::string_view text) {
+  constexpr std::size_t max_bytes = 200;
+  if (text.size() <= max_bytes) return;
+  throw InputError("the text is too long", "Keep it within " + std::to_string(max_bytes) + " bytes");
+}
+
 std::string printable(std::string_view text) {
   constexpr std::size_t max_length = 400;
   std::string shown;

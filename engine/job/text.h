@@ -33,6 +33,9 @@ class TextError : public InputError {
 /// Whether `text` is one line of UTF-8 in which no character acts on a terminal or reorders the others.
 [[nodiscard]] bool is_plain_text(std::string_view text);
 
+/// Throws `InputError` if `text` is too long for any value of a job.
+void check_text_length(std::string_view text);
+
 [[nodiscard]] constexpr bool is_control(char c) { return (c >= 0 && c < ' ') || c == '\x7f'; }
 
 /// `text` as one line of valid UTF-8 of bounded length, for a message that repeats what the user typed.

@@ -27,6 +27,7 @@ constexpr const char* override_place = "--set";
 }
 
 double read_number_text(const Field& field, const std::string& text) {
+  check_text_length(text);
   const std::string& unit = rule_of(field).unit();
   try {
     const Reading reading = split_number(text);

@@ -87,7 +87,10 @@ Elements read_elements(std::string_view formula, const Structures& known) {
       !as_typed.empty() && std::ranges::any_of(plain, is_lower) && std::ranges::all_of(as_typed, is_in_periodic_table);
   if (readings.size() > 1 || names_other_elements || places.at(readings.front().front().symbol) != 0) {
     std::vector<std::string> meanings;
-    std::ranges::transform(readings, std::back_inserter(meanings), formula_of);
+    for (Elements reading : readings) {
+      std::ranges::stable_sort(reading, {}, [&](const Element& element) { return places.at(element.symbol); });
+      meanings.push_back(formula_of(reading));
+    }
     reject_letter_case(formula, meanings);
   }
   return readings.front();

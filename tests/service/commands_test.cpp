@@ -56,6 +56,11 @@ TEST_F(Offline, BadUsageExitsWithTwo) {
   }
 }
 
+TEST_F(Offline, MisspeltCommandOrExampleGetsTheNearestOne) {
+  EXPECT_THAT(epidis({"chek", quick_job}).errors, HasSubstr("Did you mean \"check\"?"));
+  EXPECT_THAT(epidis({"new", "--example", "gan_on_si"}).errors, HasSubstr("Did you mean \"gan-on-si\"?"));
+}
+
 TEST_F(Offline, EveryProgramHasHelpAndAVersion) {
   for (const std::string program : {"epidis", "epidis-server", "epidis-worker"}) {
     const Exit help = run(command(program, {"--help"}));
