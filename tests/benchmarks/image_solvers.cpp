@@ -1,5 +1,6 @@
 // Prints error against time for both image solvers, on the reference cases.
 
+#include <algorithm>
 #include <cstdio>
 #include <filesystem>
 #include <set>
@@ -20,6 +21,7 @@ the probes, relative to the dislocations' stress.
 struct Outcome {
   double error = 0;
   double seconds = INFINITY;
+  bool coarsened = false;
 };
 
 Outcome measure(const std::string& name, const std::string& solver, const std::string& refine) {
@@ -37,6 +39,8 @@ Outcome measure(const std::string& name, const std::string& solver, const std::s
     squared_stress += (row.stress() - row.stress("misfit_")).squaredNorm();
   }
   outcome.error = std::sqrt(squared_error / squared_stress);
+  outcome.coarsened = std::ranges::any_of(
+      results.warnings, [](const std::string& warning) { return warning.find("coarsened") != std::string::npos; });
   return outcome;
 }
 
@@ -49,8 +53,8 @@ void print_table(const std::vector<std::string>& refines) {
   for (const std::string& name : names) {
     for (const std::string& refine : refines) {
       const Outcome spectral = measure(name, "spectral", refine), fe = measure(name, "fe", refine);
-      std::printf("%-16s %6s %14.3f %9.3f %14.3f %9.3f\n", name.c_str(), refine.c_str(), 100 * spectral.error,
-                  spectral.seconds, 100 * fe.error, fe.seconds);
+      std::printf("%-16s %6s %14.3f %9.3f %14.3f %9.3f%s\n", name.c_str(), refine.c_str(), 100 * spectral.error,
+                  spectral.seconds, 100 * fe.error, fe.seconds, fe.coarsened ? "  (mesh at its size limit)" : "");
       std::fflush(stdout);
     }
   }

@@ -13,14 +13,17 @@ namespace {
 
 /// A film on a plate, with nodes that hang across several levels, and flat boxes if the film is thin.
 struct Equations {
-  explicit Equations(double thickness)
+  explicit Equations(const std::tuple<double, int>& parameters)
+      : Equations(std::get<0>(parameters), {std::get<1>(parameters)}) {}
+
+  Equations(double thickness, fe::Brick brick)
       : mesh(std::vector<Region>{{-60, 0}, {0, thickness}}, 100,
              std::vector<fe::Focus>{{thickness, {31, 47, 0}, {31, 47, 0}, 4}}, 1.1, 1000),
-        space(mesh),
+        space(mesh, brick),
         forces(space.unknown_count(), 3) {
     for (std::size_t i = 0; i < mesh.cells().size(); ++i) {
       const fe::Cell& cell = mesh.cells()[i];
-      groups.push_back({fe::elastic_matrix(cell.region == 0 ? substrate : film, cell.size), {i}});
+      groups.push_back({brick.elastic_matrix(cell.region == 0 ? substrate : film, cell.size), {i}});
     }
     std::mt19937_64 random(5);
     for (double& force : forces.reshaped()) force = std::normal_distribution<double>()(random);
@@ -42,10 +45,11 @@ struct Equations {
   fe::NodalVectors forces;
 };
 
-/// The parameter is the thickness of the film.
-class Multigrid : public ::testing::TestWithParam<double> {};
+/// The parameters are the thickness of the film and the order of the bricks.
+class Multigrid : public ::testing::TestWithParam<std::tuple<double, int>> {};
 
-INSTANTIATE_TEST_SUITE_P(Films, Multigrid, ::testing::Values(0.05, 3, 40));
+INSTANTIATE_TEST_SUITE_P(Films, Multigrid,
+                         ::testing::Combine(::testing::Values(0.05, 3.0, 40.0), ::testing::Values(2, 3)));
 
 TEST_P(Multigrid, ComesAsCloseToTheFactorisedSolutionAsItIsAsked) {
   const Equations equations(GetParam());

@@ -25,7 +25,9 @@ class Plane {
   /// The plane under region `above`, which may be one past the last.
   Plane(const DirectField& field, const Octree& mesh, const Space& space, std::span<const Focus> foci,
         std::size_t above)
-      : cell_size_(field.cell_size()),
+      : brick_(space.brick()),
+        rule_(gauss_rule(brick_.edge_nodes())),
+        cell_size_(field.cell_size()),
         height_(above == 0 ? field.regions().front().bottom : field.regions()[above - 1].top) {
     std::vector<const Focus*> in_plane;
     for (const Focus& focus : foci) {
@@ -34,14 +36,15 @@ class Plane {
     for (std::size_t index = 0; index < mesh.cells().size(); ++index) {
       const Cell& cell = mesh.cells()[index];
       if (cell.grid_corner[2] + (above == 0 ? 0 : cell.grid_size[2]) != mesh.grid_height(above)) continue;
-      const int first_node = above == 0 ? 0 : brick_nodes - face_nodes;
+      const int first_node = above == 0 ? 0 : brick_.nodes() - brick_.face_nodes();
       const std::size_t first_point = points_.size();
       add_square({cell.corner.x(), cell.corner.y(), height_}, cell.size.x(), in_plane);
       faces_.push_back({&cell, first_node, first_point, points_.size()});
-      elements_.push_back(space.elements()[index].part(first_node, face_nodes));
+      elements_.push_back(space.elements()[index].part(first_node, brick_.face_nodes()));
     }
   }
 
+  [[nodiscard]] Brick brick() const { return brick_; }
   [[nodiscard]] const std::vector<FieldPoint>& points() const { return points_; }
   [[nodiscard]] const std::vector<Element>& elements() const { return elements_; }
 
@@ -54,13 +57,14 @@ class Plane {
   /// Adds the integral of `integrand(point index, N, ∇N)`, which gives a row for each node of a face.
   template <class Integrand>
   void integrate(Integrand integrand, NodalVectors& sums) const {
+    const int count = brick_.face_nodes();
     for (std::size_t index = 0; index < faces_.size(); ++index) {
       const Face& face = faces_[index];
-      Eigen::Matrix<double, face_nodes, 3> sum = Eigen::Matrix<double, face_nodes, 3>::Zero();
+      ByNode<3> sum = ByNode<3>::Zero(count, 3);
       for (std::size_t i = face.first_point; i < face.end_point; ++i) {
-        const Shapes shapes = shapes_at(face.cell->local(points_[i].position), face.cell->size);
-        sum += weights_[i] * integrand(i, shapes.values.segment<face_nodes>(face.first_node),
-                                       shapes.gradients.block<face_nodes, 2>(face.first_node, 0));
+        const Shapes shapes = brick_.shapes_at(face.cell->local(points_[i].position), face.cell->size);
+        sum += weights_[i] * integrand(i, shapes.values.segment(face.first_node, count),
+                                       shapes.gradients.middleRows(face.first_node, count));
       }
       sums(elements_[index].unknowns, Eigen::all) += elements_[index].weights.transpose() * sum;
     }
@@ -80,9 +84,8 @@ class Plane {
       for (int k = 0; k < 4; ++k) add_square(corner + Vector3(k & 1, k >> 1, 0) * width / 2, width / 2, near);
       return;
     }
-    static const std::vector<QuadraturePoint> rule = gauss_rule(edge_nodes);
-    for (const auto& [y, y_weight] : rule) {
-      for (const auto& [x, x_weight] : rule) {
+    for (const auto& [y, y_weight] : rule_) {
+      for (const auto& [x, x_weight] : rule_) {
         // The cut-off acts only in the smallest squares, which a line may pass through.
         points_.push_back({corner + width * Vector3(x, y, 0), width / 4});
         weights_.push_back(width * width * x_weight * y_weight);
@@ -90,6 +93,8 @@ class Plane {
     }
   }
 
+  Brick brick_;
+  std::vector<QuadraturePoint> rule_;
   double cell_size_;
   double height_;
   std::vector<Face> faces_;
@@ -104,15 +109,15 @@ void add_gap(const Plane& plane, std::span<const Distortion> lower, std::span<co
              NodalVectors& gaps) {
   NodalVectors loads = NodalVectors::Zero(gaps.rows(), 3);
   plane.integrate(
-      [&](std::size_t i, const auto&, const auto& gradients) {
-        return (gradients * (lower[i] - upper[i]).leftCols<2>().transpose()).eval();
+      [&](std::size_t i, const auto&, const auto& gradients) -> ByNode<3> {
+        return gradients.template leftCols<2>().lazyProduct((lower[i] - upper[i]).leftCols<2>().transpose());
       },
       loads);
 
   std::vector<Element> elements = plane.elements();
   const std::vector<int> unknowns = renumber(elements | std::views::transform(&Element::unknowns) | std::views::join);
   LinearSystem system(static_cast<int>(unknowns.size()), 1, elements);
-  const Eigen::MatrixXd matrix = face_laplace_matrix();
+  const Eigen::MatrixXd matrix = plane.brick().face_laplace_matrix();
   for (const Element& element : elements) system.add(element, matrix);
   gaps(unknowns, Eigen::all) = system.solve(loads(unknowns, Eigen::all));
 }
@@ -139,7 +144,7 @@ BoundaryData boundary_data(const DirectField& field, const Octree& mesh, const S
     // The exact traction has no mean, and nothing could bear the one that quadrature leaves.
     const Vector3 mean = plane.mean(tractions);
     plane.integrate([&](std::size_t i, const auto& values,
-                        const auto&) { return (values * (tractions[i] - mean).transpose()).eval(); },
+                        const auto&) -> ByNode<3> { return values * (tractions[i] - mean).transpose(); },
                     data.forces);
   }
   return data;

@@ -23,10 +23,20 @@ class CoarseSpace {
   [[nodiscard]] std::unique_ptr<LinearSystem> system(std::span<const ElementGroup> groups) const;
 
  private:
+  /// The nodes of a brick that fix a function that is linear along the axes from `first_linear_axis` on.
+  struct Outline {
+    Outline(Brick brick, int first_linear_axis);
+
+    std::vector<int> nodes;
+    Weights weights;  ///< A row for each node of the brick, a column for each of `nodes`.
+  };
+
   void define_unknowns(const Element& element, const std::vector<bool>& on_flat_box);
   [[nodiscard]] Combination at_node(const Element& element, int node) const;
 
   const Space& space_;
+  Outline corners_;
+  Outline top_and_bottom_;
   int unknown_count_ = 1;
   std::vector<Combination> combinations_;  ///< For each unknown of the space.
   std::vector<bool> bends_face_;           ///< Whether one is kept although it lies between the corners of its box.

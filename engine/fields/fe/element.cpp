@@ -26,6 +26,20 @@ Weights weights_of(std::span<const Combination> rows, int unknown_count) {
   return weights;
 }
 
+Eigen::MatrixXd restricted(const Eigen::MatrixXd& matrix, const Weights& weights, Eigen::Index components) {
+  const auto times_weights = [&](const Eigen::MatrixXd& factor) {
+    Eigen::MatrixXd product = Eigen::MatrixXd::Zero(factor.rows(), weights.cols() * components);
+    for (Eigen::Index node = 0; node < weights.rows(); ++node) {
+      for (Weights::InnerIterator entry(weights, node); entry; ++entry) {
+        product.middleCols(entry.col() * components, components) +=
+            entry.value() * factor.middleCols(node * components, components);
+      }
+    }
+    return product;
+  };
+  return times_weights(times_weights(matrix).transpose());
+}
+
 Element::Element(std::span<const Combination> nodes) {
   std::vector<int> starts{0}, columns;
   std::vector<double> values;

@@ -27,6 +27,10 @@ void add_scaled(Combination& sum, double factor, const Combination& other);
 /// A row for each combination.
 [[nodiscard]] Weights weights_of(std::span<const Combination> rows, int unknown_count);
 
+/// Wᵀ M W for a symmetric `matrix`, with each weight acting on `components` rows or columns.
+[[nodiscard]] Eigen::MatrixXd restricted(const Eigen::MatrixXd& matrix, const Weights& weights,
+                                         Eigen::Index components);
+
 /// How the values at the nodes of an element of any shape follow from unknowns.
 struct Element {
   explicit Element(std::span<const Combination> nodes);

@@ -28,18 +28,6 @@ std::vector<PetscInt> row_lengths(int unknown_count, std::span<const Element> el
   return lengths;
 }
 
-/// matrix × weights, with each weight acting on all components.
-Eigen::MatrixXd times_weights(const Eigen::MatrixXd& matrix, const Element& element, Eigen::Index components) {
-  Eigen::MatrixXd product = Eigen::MatrixXd::Zero(matrix.rows(), element.weights.cols() * components);
-  for (Eigen::Index node = 0; node < element.weights.rows(); ++node) {
-    for (Weights::InnerIterator entry(element.weights, node); entry; ++entry) {
-      product.middleCols(entry.col() * components, components) +=
-          entry.value() * matrix.middleCols(node * components, components);
-    }
-  }
-  return product;
-}
-
 }  // namespace
 
 struct LinearSystem::Petsc {
@@ -62,8 +50,7 @@ LinearSystem::LinearSystem(int unknown_count, int components, std::span<const El
 LinearSystem::~LinearSystem() = default;
 
 void LinearSystem::add(const Element& element, const Eigen::MatrixXd& matrix) {
-  const Eigen::MatrixXd reduced =
-      times_weights(times_weights(matrix, element, components_).transpose(), element, components_);
+  const Eigen::MatrixXd reduced = restricted(matrix, element.weights, components_);
   std::vector<PetscInt> indices(element.unknowns.begin(), element.unknowns.end());
   // PETSc passes over negative indices.
   std::ranges::replace(indices, 0, -1);

@@ -1,7 +1,8 @@
 #include "engine/fields/fe/multigrid.h"
 
-#include <exception>
+#include <cmath>
 #include <functional>
+#include <stdexcept>
 
 #include "engine/fields/fe/petsc.h"
 
@@ -71,6 +72,27 @@ void set_up_level(KSP level, KSPType type, Mat matrix, Mat inverse) {
   check(PCSetType(preconditioner, PCMAT));
 }
 
+struct Levels {
+  Mat matrix, jacobi, coarse_inverse, up, down;
+};
+
+/// The smoother reaches up to `margin` times its estimate of the largest eigenvalue.
+void set_up_cycle(KSP solver, const Levels& levels, double margin) {
+  PC cycle = nullptr;
+  KSP level = nullptr;
+  check(KSPGetPC(solver, &cycle));
+  check(PCSetType(cycle, PCMG));
+  check(PCMGSetLevels(cycle, 2, nullptr));
+  check(PCMGSetInterpolation(cycle, 1, levels.up));
+  check(PCMGSetRestriction(cycle, 1, levels.down));
+  check(PCMGGetCoarseSolve(cycle, &level));
+  set_up_level(level, KSPPREONLY, levels.coarse_inverse, levels.coarse_inverse);
+  check(PCMGGetSmoother(cycle, 1, &level));
+  set_up_level(level, KSPCHEBYSHEV, levels.matrix, levels.jacobi);
+  check(KSPChebyshevEstEigSet(level, 0, smoothed_from, 0, margin));
+  check(KSPSetTolerances(level, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, smoothing_degree));
+}
+
 }  // namespace
 
 NodalVectors solve_by_multigrid(ElementOperator stiffness, const Weights& interpolation, LinearSystem& coarse,
@@ -84,32 +106,25 @@ NodalVectors solve_by_multigrid(ElementOperator stiffness, const Weights& interp
   const Shell coarse_inverse(coarse_size, coarse_size, [&](const Input& from, Output to) { to = coarse.solve(from); });
   const Shell up = interpolating(interpolation), down = interpolating(restriction);
 
-  Owned<KSP, KSPDestroy> solver;
-  check(KSPCreate(PETSC_COMM_SELF, solver.place()));
-  check(KSPSetOperators(solver, matrix, matrix));
-  check(KSPSetType(solver, KSPCG));
-  // With a preconditioner close to the inverse, this norm of the residual is the energy norm of the error.
-  check(KSPSetNormType(solver, KSP_NORM_NATURAL));
-  check(KSPSetTolerances(solver, 1e-10, tolerance, PETSC_DEFAULT, iteration_limit));
-  check(KSPSetErrorIfNotConverged(solver, PETSC_TRUE));
-
-  PC cycle = nullptr;
-  KSP level = nullptr;
-  check(KSPGetPC(solver, &cycle));
-  check(PCSetType(cycle, PCMG));
-  check(PCMGSetLevels(cycle, 2, nullptr));
-  check(PCMGSetInterpolation(cycle, 1, up));
-  check(PCMGSetRestriction(cycle, 1, down));
-  check(PCMGGetCoarseSolve(cycle, &level));
-  set_up_level(level, KSPPREONLY, coarse_inverse, coarse_inverse);
-  check(PCMGGetSmoother(cycle, 1, &level));
-  set_up_level(level, KSPCHEBYSHEV, matrix, jacobi);
-  check(KSPChebyshevEstEigSet(level, 0, smoothed_from, 0, 1.1));
-  check(KSPSetTolerances(level, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, smoothing_degree));
+  const Levels levels{matrix, jacobi, coarse_inverse, up, down};
 
   forces.row(0).setZero();
   NodalVectors displacements(forces.rows(), 3);
-  solve_into(solver, Input(forces.data(), size), Output(displacements.data(), size));
+  // A smoother amplifies any eigenvalue that its estimate has missed, and the preconditioner is then indefinite.
+  KSPConvergedReason reason = KSP_DIVERGED_INDEFINITE_PC;
+  for (int attempt = 0; attempt < 4 && reason == KSP_DIVERGED_INDEFINITE_PC; ++attempt) {
+    Owned<KSP, KSPDestroy> solver;
+    check(KSPCreate(PETSC_COMM_SELF, solver.place()));
+    check(KSPSetOperators(solver, matrix, matrix));
+    check(KSPSetType(solver, KSPCG));
+    // With a preconditioner close to the inverse, this norm of the residual is the energy norm of the error.
+    check(KSPSetNormType(solver, KSP_NORM_NATURAL));
+    check(KSPSetTolerances(solver, 1e-10, tolerance, PETSC_DEFAULT, iteration_limit));
+    set_up_cycle(solver, levels, 1.1 * std::pow(1.5, attempt));
+    solve_into(solver, Input(forces.data(), size), Output(displacements.data(), size));
+    check(KSPGetConvergedReason(solver, &reason));
+  }
+  if (reason < 0) throw std::runtime_error("the finite element solution did not converge");
   return displacements;
 }
 

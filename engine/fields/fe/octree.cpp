@@ -4,13 +4,11 @@
 #include <cmath>
 #include <numbers>
 
-#include "engine/fields/fe/brick.h"
-
 namespace epidis::fe {
 namespace {
 
-/// The edge of a root on the grid. After every halving a box still has all its nodes on grid points.
-constexpr std::int64_t root_size = std::int64_t{order} << 30;
+/// The edge of a root on the grid. After every halving a quadratic or cubic brick has all its nodes on grid points.
+constexpr std::int64_t root_size = std::int64_t{2} * 3 << 30;
 
 Cell child_of(const Cell& cell, int index, bool halves_height) {
   Cell child = cell;

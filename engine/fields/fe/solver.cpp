@@ -18,8 +18,11 @@ constexpr double probe_fraction = 0.3;
 /// Above this, a box that holds a focus might not be split.
 constexpr double loosest_grading = 1.1;
 
-/// The factorisation then takes 1 to 2 GB.
-constexpr std::size_t cell_limit = 12000;
+/// From this `refine` on, cubic bricks of twice the width are the more accurate for the same time.
+constexpr double least_cubic_refine = 2;
+
+/// Summed over the bricks. It allows 12,000 quadratic ones.
+constexpr std::size_t node_limit = 324'000;
 
 /// In cells. The correction has died away there, so the mesh of a half space can end.
 constexpr double substrate_depth = 1.5;
@@ -33,9 +36,10 @@ std::vector<Region> meshed_regions(const DirectField& field) {
 }
 
 struct Mesh {
+  Brick brick;
   Octree octree;
   std::vector<Focus> foci;
-  double finest;
+  double finest;  ///< Twice the least distance between nodes that a line asks for.
   bool coarsened;
 };
 
@@ -44,14 +48,17 @@ Mesh make_mesh(const DirectField& field, std::span<const Region> regions, double
   const double cell_size = field.cell_size();
   const double wanted = wanted_resolution(cell_size, regions.back().top - regions.front().bottom) / 2;
   for (double fineness = refine; wanted / fineness < cell_size; fineness /= 1.25) {
-    std::vector<Focus> lines = line_foci(field, wanted / fineness);
-    std::vector<Focus> foci = probe_foci(probes, lines, cell_size, probe_fraction / fineness);
+    const Brick brick{fineness < least_cubic_refine ? 2 : 3};
+    const double box_fineness = brick.order == 2 ? fineness : fineness / 2;
+    std::vector<Focus> lines = line_foci(field, wanted / fineness * brick.order / 2);
+    std::vector<Focus> foci = probe_foci(probes, lines, cell_size, probe_fraction / box_fineness);
     foci.insert(foci.end(), lines.begin(), lines.end());
     // Cost goes as the cube of the grading, and error as its square or better, so it follows `refine` gently.
-    const double grading = std::min(default_grading / std::sqrt(fineness), loosest_grading);
+    const double grading = std::min(default_grading / std::sqrt(box_fineness), loosest_grading);
+    const std::size_t cell_limit = node_limit / brick.nodes();
     Octree octree(regions, cell_size, foci, grading, cell_limit);
     if (octree.cells().size() <= cell_limit) {
-      return {std::move(octree), std::move(lines), wanted / fineness, fineness != refine};
+      return {brick, std::move(octree), std::move(lines), wanted / fineness, fineness != refine};
     }
   }
   throw std::runtime_error("the stack has too many layers, or is too thick for its cell, for finite elements");
@@ -73,13 +80,13 @@ class Solution final : public ImageField {
       : cell_size_(field.cell_size()),
         regions_(meshed_regions(field)),
         mesh_(make_mesh(field, regions_, refine, probes)),
-        space_(mesh_.octree) {
+        space_(mesh_.octree, mesh_.brick) {
     BoundaryData data = boundary_data(field, mesh_.octree, space_, mesh_.foci);
 
     gaps_ = std::move(data.gaps);
     const std::vector<ElementGroup> groups = element_groups();
     for (const ElementGroup& group : groups) add_gap_reactions(group, data.forces);
-    CoarseSpace coarse(mesh_.octree, space_);
+    const CoarseSpace coarse(mesh_.octree, space_);
     displacements_ =
         solve_by_multigrid(ElementOperator(space_.unknown_count(), space_.elements(), groups), coarse.interpolation(),
                            *coarse.system(groups), data.forces, allowed_error(field, mesh_.finest, refine));
@@ -105,7 +112,7 @@ class Solution final : public ImageField {
     const Cell& cell = mesh_.octree.cells()[index];
     const Element& element = space_.elements()[index];
     const NodalVectors nodal = element.weights * (displacements_(element.unknowns, Eigen::all) + gaps_in(index));
-    const Shapes shapes = shapes_at(cell.local(folded), cell.size);
+    const Shapes shapes = mesh_.brick.shapes_at(cell.local(folded), cell.size);
     return regions_[cell.region].medium->stiffness().stress(nodal.transpose() * shapes.gradients);
   }
 
@@ -127,7 +134,8 @@ class Solution final : public ImageField {
     for (std::size_t index = 0; index < space_.elements().size(); ++index) {
       const Cell& cell = mesh_.octree.cells()[index];
       const auto [place, is_new] = places.try_emplace({cell.region, cell.grid_size[0]}, groups.size());
-      if (is_new) groups.push_back({elastic_matrix(regions_[cell.region].medium->stiffness(), cell.size), {}});
+      if (is_new)
+        groups.push_back({mesh_.brick.elastic_matrix(regions_[cell.region].medium->stiffness(), cell.size), {}});
       groups[place->second].members.push_back(index);
     }
     return groups;
@@ -141,7 +149,7 @@ class Solution final : public ImageField {
       const NodalVectors gaps = element.weights * known;
       const Eigen::VectorXd reaction = group.matrix * Eigen::Map<const Eigen::VectorXd>(gaps.data(), gaps.size());
       forces(element.unknowns, Eigen::all) -=
-          element.weights.transpose() * Eigen::Map<const NodalVectors>(reaction.data(), brick_nodes, 3);
+          element.weights.transpose() * Eigen::Map<const NodalVectors>(reaction.data(), gaps.rows(), 3);
     }
   }
 

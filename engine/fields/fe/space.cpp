@@ -6,9 +6,10 @@
 namespace epidis::fe {
 namespace {
 
-GridPoint node_point(const Cell& cell, int node) {
+GridPoint node_point(const Cell& cell, Brick brick, int node) {
+  const std::array<int, 3> place = brick.place(node);
   GridPoint point = cell.grid_corner;
-  for (int axis = 0; axis < 3; ++axis) point[axis] += node_place(node)[axis] * (cell.grid_size[axis] / order);
+  for (int axis = 0; axis < 3; ++axis) point[axis] += place[axis] * (cell.grid_size[axis] / brick.order);
   return Octree::wrapped(point);
 }
 
@@ -22,21 +23,24 @@ struct GridHash {
 /// Numbers the free nodes as it meets them.
 class NodeResolver {
  public:
-  NodeResolver(const Octree& mesh, std::vector<std::int64_t>& grid_heights)
-      : mesh_(mesh), top_(mesh.grid_height(mesh.cells().back().region + 1)), grid_heights_(grid_heights) {}
+  NodeResolver(const Octree& mesh, Brick brick, std::vector<std::int64_t>& grid_heights)
+      : mesh_(mesh),
+        brick_(brick),
+        top_(mesh.grid_height(mesh.cells().back().region + 1)),
+        grid_heights_(grid_heights) {}
 
   const Combination& resolve(const GridPoint& point) {
     if (const auto known = combinations_.find(point); known != combinations_.end()) return known->second;
     const auto [cell, local] = largest_cell_at(point);
     Combination combination;
-    if ((local * order).array().round().matrix().isApprox(local * order, 1e-12)) {
+    if ((local * brick_.order).array().round().matrix().isApprox(local * brick_.order, 1e-12)) {
       combination.push_back({static_cast<int>(grid_heights_.size()), 1});
       grid_heights_.push_back(point[2]);
     } else {
-      const Shapes shapes = shapes_at(local, cell->size);
-      for (int node = 0; node < brick_nodes; ++node) {
+      const Shapes shapes = brick_.shapes_at(local, cell->size);
+      for (int node = 0; node < brick_.nodes(); ++node) {
         if (std::abs(shapes.values[node]) < 1e-12) continue;
-        add_scaled(combination, shapes.values[node], resolve(node_point(*cell, node)));
+        add_scaled(combination, shapes.values[node], resolve(node_point(*cell, brick_, node)));
       }
     }
     return combinations_[point] = std::move(combination);
@@ -64,6 +68,7 @@ class NodeResolver {
   }
 
   const Octree& mesh_;
+  Brick brick_;
   std::int64_t top_;
   std::vector<std::int64_t>& grid_heights_;
   std::unordered_map<GridPoint, Combination, GridHash> combinations_;
@@ -71,12 +76,12 @@ class NodeResolver {
 
 }  // namespace
 
-Space::Space(const Octree& mesh) {
-  NodeResolver resolver(mesh, grid_heights_);
+Space::Space(const Octree& mesh, Brick brick) : brick_(brick) {
+  NodeResolver resolver(mesh, brick_, grid_heights_);
   elements_.reserve(mesh.cells().size());
-  std::vector<Combination> nodes(brick_nodes);
+  std::vector<Combination> nodes(brick_.nodes());
   for (const Cell& cell : mesh.cells()) {
-    for (int node = 0; node < brick_nodes; ++node) nodes[node] = resolver.resolve(node_point(cell, node));
+    for (int node = 0; node < brick_.nodes(); ++node) nodes[node] = resolver.resolve(node_point(cell, brick_, node));
     elements_.emplace_back(nodes);
   }
 }
