@@ -145,6 +145,7 @@ std::string describe_constants(const Mix& mix) {
     }
   }
   std::vector<std::string> shares;
+  shares.reserve(mix.parts.size());
   for (const auto& [fraction, crystal] : mix.parts) shares.push_back(fmt::format("{:g} {}", fraction, crystal.name));
   return fmt::format("{}{}: {}, with data for {}\n\n{}", mix.material.name,
                      alloy ? fmt::format(" = {}", fmt::join(shares, " + ")) : "", structure_name(mix),
