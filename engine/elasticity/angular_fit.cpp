@@ -11,7 +11,7 @@ namespace epidis {
 namespace {
 
 constexpr int hexagonal_degree_limit = 32;
-constexpr int cubic_degree_limit = 16;
+constexpr int cubic_degree_limit = 20;
 
 // The kernel depends on the fit's slope, and the sides of a small loop nearly cancel, so the values themselves have
 // to be much better than the accuracy asked of the stress.
