@@ -46,8 +46,7 @@ struct Element {
 /// Replaces each index by its rank among those that occur, and returns those in ascending order.
 template <class Indices>
 [[nodiscard]] std::vector<int> renumber(Indices&& indices) {
-  std::vector<int> distinct;
-  for (const int index : indices) distinct.push_back(index);
+  std::vector<int> distinct(std::ranges::begin(indices), std::ranges::end(indices));
   std::ranges::sort(distinct);
   distinct.erase(std::ranges::unique(distinct).begin(), distinct.end());
   for (int& index : indices) index = static_cast<int>(std::ranges::lower_bound(distinct, index) - distinct.begin());
