@@ -12,6 +12,7 @@ add_subdirectory(sample)
 add_subdirectory(job)
 
 find_package(OpenMP REQUIRED COMPONENTS CXX)
+add_subdirectory(core)
 add_subdirectory(elasticity)
 add_subdirectory(network)
 add_subdirectory(fields)
@@ -19,9 +20,10 @@ add_subdirectory(forces)
 add_subdirectory(mobility)
 add_subdirectory(topology)
 add_subdirectory(integration)
+add_subdirectory(scheduling)
 add_subdirectory(analysis)
 
 pkg_check_modules(OpenBLAS REQUIRED IMPORTED_TARGET openblas)
 add_library(epidis_simulation STATIC simulation.cpp)
-target_link_libraries(epidis_simulation PUBLIC epidis_sample PRIVATE epidis_analysis epidis_integration epidis_topology
+target_link_libraries(epidis_simulation PUBLIC epidis_sample PRIVATE epidis_analysis epidis_scheduling
                                                                      PkgConfig::OpenBLAS)

@@ -9,20 +9,13 @@
 #include "engine/core/stopwatch.h"
 #include "engine/fields/image_stress.h"
 #include "engine/fields/probes.h"
-#include "engine/integration/time_stepper.h"
 #include "engine/mobility/vacancy_field.h"
-#include "engine/network/neighbours.h"
-#include "engine/topology/escape.h"
-#include "engine/topology/extension.h"
-#include "engine/topology/reactions.h"
+#include "engine/scheduling/schedule.h"
 
 extern "C" void openblas_set_num_threads(int count);
 
 namespace epidis {
 namespace {
-
-/// Past this a time step takes minutes, so a job that gets here has run away.
-constexpr std::size_t node_limit = 500'000;
 
 double total_duration(const Problem& problem) {
   double total = 0;
@@ -37,7 +30,6 @@ class Simulation {
         media_(problem),
         images_(media_, problem.numerics.refine, problem.numerics.elastic_solver),
         vacancies_(problem),
-        reactions_(media_),
         network_(make_network(problem.lines, problem.sample)),
         stack_(starting_stack(problem.sample)),
         duration_(total_duration(problem)) {
@@ -48,25 +40,24 @@ class Simulation {
   bool run_recipe_step(std::size_t index, const ProgressCallback& on_progress, const std::stop_token& stop) {
     Moment now(problem_, media_, index, 0);
     const double begun = time_, duration = now.step().duration;
-    const std::unique_ptr<TimeStepper> stepper = make_stepper(problem_.numerics.integrator, now.step());
     set_temperature(network_, problem_.sample, now.stack.temperature);
     images_.restart();
+    Schedule schedule(network_, now, images_, tally_, stop);
 
     while (now.elapsed < duration) {
-      if (stop.stop_requested()) return false;
       // A frame within rounding of the step's end falls on that end.
       const double frame_time = next_frame_time() - begun, slack = 1e-9 * duration_;
       const double limit = frame_time < duration - slack ? frame_time : duration;
 
-      adapt_segments(now);
-      choose_extensions(now);
-      update_image_stress(now);
-      now = move_lines(*stepper, now, limit);
-      change_topology(now.stack);
+      vacancies_.prepare(network_, now.stack, index, now.elapsed);
+      const Interval interval =
+          schedule.advance(std::min(limit, now.elapsed + vacancies_.longest_step()), !vacancies_.matters());
+      if (stop.stop_requested()) return false;
+      now = interval.end;
+      vacancies_.advance(network_, interval.emissions, now.stack, interval.length);
 
       stack_ = now.stack;
       time_ = begun + now.elapsed;
-      ++step_count_;
       if (now.elapsed == limit && frame_time <= duration + slack) results_.history.push_back(frame());
       if (on_progress) on_progress(std::min(time_ / duration_, 1.0), frame());
     }
@@ -86,18 +77,21 @@ class Simulation {
           "The finite element mesh reached its size limit and was coarsened, so image stresses are less accurate than "
           "`refine` asks for.");
     }
-    if (reactions_.lines_cut_through()) {
+    if (tally_.cut_through) {
       results_.warnings.emplace_back(
           "The cores of lines overlapped although no reaction between them lowers the energy. They may have cut "
           "through each other, and the jogs that this leaves are not modelled.");
     }
-    if (lines_held_) {
+    if (tally_.held) {
       results_.warnings.emplace_back(
           "Some lines trembled in place, too quickly to follow. Their glide was stopped there for up to a twentieth of "
           "a step at a time.");
     }
-    results_.stage_times = {
-        {"segments", segment_time_}, {"image_stress", image_time_}, {"motion", motion_time_}, {"probes", probe_time_}};
+    results_.stage_times = {{"segments", tally_.seconds.segments},
+                            {"image_stress", tally_.seconds.image_stress},
+                            {"background", tally_.seconds.background},
+                            {"motion", tally_.seconds.motion},
+                            {"probes", probe_time_}};
     results_.wall_time = watch_.seconds();
     return std::move(results_);
   }
@@ -111,54 +105,8 @@ class Simulation {
     Frame frame = analyse_frame(network_, stack_, problem_);
     frame.supersaturation = vacancies_.mean_supersaturation(stack_);
     frame.time = time_;
-    frame.steps = step_count_;
+    frame.steps = tally_.steps;
     return frame;
-  }
-
-  void adapt_segments(const Moment& now) {
-    const ScopedTimer timer(segment_time_);
-    const Clearances clearances = clearances_of(network_, now.stack.cell_size);
-    std::size_t node_count = 0;
-    for (std::size_t i = 0; i < network_.size(); ++i) {
-      Line& line = network_[i];
-      remesh(line, resolution_of(line, now, network_.size()).spacing, now.stack, clearances[i]);
-      node_count += line.nodes.size();
-    }
-    if (node_count > node_limit) {
-      throw std::runtime_error("the lines need more than " + std::to_string(node_limit) + " nodes");
-    }
-  }
-
-  void choose_extensions(const Moment& now) {
-    const double rate = now.step().growth_rate();
-    if (!problem_.physics.extension || rate <= 0) return;
-    for (Line& line : network_) {
-      if (line.pinned || resolution_of(line, now, network_.size()).boundary_layer > 0) continue;
-      turn_tips(line, now.stack, media_, problem_.physics, rate);
-    }
-  }
-
-  void update_image_stress(const Moment& now) {
-    const ScopedTimer timer(image_time_);
-    if (problem_.physics.elastic) images_.update(network_, now.stack);
-  }
-
-  Moment move_lines(TimeStepper& stepper, const Moment& now, double limit) {
-    const ScopedTimer timer(motion_time_);
-    vacancies_.prepare(network_, now.stack, now.step_index, now.elapsed);
-    const StepTaken taken =
-        stepper.advance(network_, now, std::min(limit, now.elapsed + vacancies_.longest_step()), images_.exit_radius());
-    vacancies_.advance(network_, taken.end.stack, taken.length);
-    images_.add_travel(taken.travel);
-    lines_held_ = lines_held_ || taken.held;
-    return taken.end;
-  }
-
-  void change_topology(const Stack& stack) {
-    const ScopedTimer timer(segment_time_);
-    bool changed = remove_escaped(network_, stack);
-    if (problem_.physics.reactions) changed = reactions_.apply(network_, stack) || changed;
-    if (changed) images_.add_travel(images_.exit_radius());
   }
 
   void measure_probes() {
@@ -178,16 +126,14 @@ class Simulation {
   Media media_;
   ImageStress images_;
   VacancyField vacancies_;
-  Reactions reactions_;
   Network network_;
   Stack stack_;
   double duration_;
   double time_ = 0;
-  int step_count_ = 0;
+  Tally tally_;
 
   bool coarsened_ = false;
-  bool lines_held_ = false;
-  double segment_time_ = 0, image_time_ = 0, motion_time_ = 0, probe_time_ = 0;
+  double probe_time_ = 0;
   Results results_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <mutex>
 
 namespace epidis {
 namespace {
@@ -12,16 +13,10 @@ using Sources = std::vector<SourceTree::Source>;
 struct Ring {
   const Medium& medium;
   std::span<const Segment> segments;
+  double cell_size;
 
   void fill(FieldTable& table) const { medium.distortion(segments, table.nodes(), table.values); }
-
-  [[nodiscard]] std::vector<Distortion> samples(const Box& box) const {
-    std::vector<FieldPoint> corners(8);
-    for (int i = 0; i < 8; ++i) corners[i].position = box.corner(static_cast<Box::CornerType>(i));
-    std::vector<Distortion> values(corners.size());
-    medium.distortion(segments, corners, values);
-    return values;
-  }
+  void sketch(FieldTable& table) const { fill(table); }
 };
 
 void add_column(const SourceTree& tree, long count, long x, long y, Sources& sources) {
@@ -47,38 +42,77 @@ Sources far_sources(const SourceTree& tree, const Block& block) {
   return sources;
 }
 
-template <class Sum>
-FieldTable fresh_table(const Sum& sum, const Box& box, double tolerance) {
-  FieldTable table(box, FieldTable::counts_for(box, box.sizes().x(), tolerance));
-  sum.fill(table);
-  return table;
-}
+/// Guards the making of entries in any `FarTables`.
+std::mutex filing;
 
+/// Makes the tables of one block's own sources, with `Sum` a `Ring` or `FarImages`.
 template <class Sum>
-bool still_holds(const FarTable& known, const Sum& sum, const Box& box, double tolerance) {
-  if (!known.field || !known.field->box().contains(box)) return false;
-  // At the default tolerance this is 2 % of the strain that one line has a whole block away.
-  const double burgers = sum.segments.empty() ? 0 : sum.segments.front().burgers.norm();
-  const double allowed = 8 * tolerance * burgers / box.sizes().x();
-  return std::ranges::equal(
-      sum.samples(known.field->box()), known.samples,
-      [&](const Distortion& now, const Distortion& then) { return (now - then).cwiseAbs().maxCoeff() <= allowed; });
-}
+class Tabulator {
+ public:
+  Tabulator(const FarField& field, const Block& block)
+      : field_(field), block_(block), sources_(far_sources(field.tree, block)) {}
 
-template <class Sum>
-FieldTable own_table(const FarField& field, const Block& block, const Sum& sum, const Box& box) {
-  if (field.kept == nullptr) return fresh_table(sum, box, field.tolerance);
-  FarTable* known = nullptr;
-#pragma omp critical(far_tables)
-  known = &(*field.kept)[{&field.medium, block.count, block.x, block.y, block.z}];
-  if (!still_holds(*known, sum, box, field.tolerance)) {
+  [[nodiscard]] FieldTable table(const Box& box) const {
+    if (field_.kept == nullptr) return full(box);
+    FarTable& known = kept_table();
+    if (known.field && known.field->box().contains(box)) {
+      if (std::optional<FieldTable> table = corrected(known)) return std::move(*table);
+    }
     // The margin lets the film grow for a while.
     const Vector3 margin(0, 0, box.sizes().x() / 25);
-    const Box taller(box.min() - margin, box.max() + margin);
-    *known = {fresh_table(sum, taller, field.tolerance), sum.samples(taller)};
+    const Box taller(box.min() - margin, box.max() + 3 * margin);
+    known = {full(taller), sketch(taller).values};
+    return *known.field;
   }
-  return *known->field;
-}
+
+ private:
+  [[nodiscard]] FarTable& kept_table() const {
+    const std::lock_guard lock(filing);
+    return (*field_.kept)[{&field_.medium, block_.count, block_.x, block_.y, block_.z}];
+  }
+
+  /// In the detail that shows from `distance` block widths away.
+  [[nodiscard]] std::vector<Segment> segments(const Box& box, double distance) const {
+    std::vector<Segment> found;
+    for (const SourceTree::Source& source : sources_)
+      field_.tree.collect(source, box, distance * box.sizes().x(), found);
+    return found;
+  }
+
+  [[nodiscard]] FieldTable full(const Box& box) const {
+    FieldTable table(box, FieldTable::counts_for(box, box.sizes().x(), field_.tolerance));
+    Sum{field_.medium, segments(box, 1), field_.cell_size}.fill(table);
+    return table;
+  }
+
+  [[nodiscard]] FieldTable sketch(const Box& box) const {
+    FieldTable table(box, {2, 2, 2});
+    Sum{field_.medium, segments(box, 4), field_.cell_size}.sketch(table);
+    return table;
+  }
+
+  /// Nothing if the lines have moved so far that the change in the sketch does not tell the change in the table.
+  [[nodiscard]] std::optional<FieldTable> corrected(const FarTable& known) const {
+    FieldTable change = sketch(known.field->box());
+    Distortion mean = Distortion::Zero();
+    for (std::size_t i = 0; i < change.values.size(); ++i) {
+      change.values[i] -= known.sketch[i];
+      mean += change.values[i] / static_cast<double>(change.values.size());
+    }
+    // At the default tolerance this is 2 % of the strain that one line has a whole patch away.
+    const double allowed = 8 * field_.tolerance * field_.tree.burgers_length() *
+                           static_cast<double>(field_.tree.patch_count()) / field_.cell_size;
+    const auto is_even = [&](const Distortion& value) { return (value - mean).cwiseAbs().maxCoeff() <= allowed; };
+    if (!std::ranges::all_of(change.values, is_even)) return std::nullopt;
+    FieldTable table = *known.field;
+    table.add(change);
+    return table;
+  }
+
+  const FarField& field_;
+  const Block& block_;
+  Sources sources_;
+};
 
 }  // namespace
 
@@ -86,13 +120,9 @@ FieldTable FarField::table(const Block& block, double bottom, double top, const 
   const double width = cell_size / static_cast<double>(block.count);
   const double x = static_cast<double>(block.x) * width, y = static_cast<double>(block.y) * width;
   const Box box(Vector3(x, y, bottom), Vector3(x + width, y + width, top));
-  std::vector<Segment> segments;
-  for (const SourceTree::Source& source : far_sources(tree, block)) tree.collect(source, box, width, segments);
-  if (parent == nullptr) return own_table(*this, block, FarImages{medium, segments, cell_size}, box);
-
-  FieldTable sum = own_table(*this, block, Ring{medium, segments}, box);
-  const std::vector<FieldPoint> nodes = sum.nodes();
-  for (std::size_t i = 0; i < nodes.size(); ++i) sum.values[i] += parent->at(nodes[i].position);
+  if (parent == nullptr) return Tabulator<FarImages>(*this, block).table(box);
+  FieldTable sum = Tabulator<Ring>(*this, block).table(box);
+  sum.add(*parent);
   return sum;
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "engine/core/parallel.h"
 #include "engine/core/quadrature.h"
 
 namespace epidis {
@@ -94,35 +95,26 @@ double reach_of(std::span<const Segment> segments, const Box& box, double cell_s
   return std::max(all.max().z() - box.min().z(), box.max().z() - all.min().z()) / cell_size;
 }
 
-}  // namespace
-
-void FarImages::fill(FieldTable& table) const {
+void tabulate(const FarImages& images, int angle_count, FieldTable& table) {
+  const Medium& medium = images.medium;
+  const std::span<const Segment> segments = images.segments;
+  const double cell_size = images.cell_size;
   const std::vector<FieldPoint> nodes = table.nodes();
   const std::size_t level_size = table.counts()[0] * table.counts()[1];
-  const Stencil plane = plane_stencil(reach_of(segments, table.box(), cell_size), 20);
+  const Stencil plane = plane_stencil(reach_of(segments, table.box(), cell_size), angle_count);
   std::vector<Distortion> means(table.counts()[2]);
-#pragma omp taskloop default(shared) grainsize(4)
-  for (std::size_t i = 0; i < nodes.size(); ++i) {
+  for_each_index(nodes.size(), [&](std::size_t i) {
     const Vector3& node = nodes[i].position;
     table.values[i] = lattice_stencil(node.head<2>() / cell_size).apply(medium, segments, cell_size, node.z());
     if (i % level_size == 0) means[i / level_size] = plane.apply(medium, segments, cell_size, node.z());
-  }
+  });
   for (std::size_t i = 0; i < nodes.size(); ++i) table.values[i] += means[i / level_size];
 }
 
-std::vector<Distortion> FarImages::samples(const Box& box) const {
-  // Few angles show a change as well as many do.
-  const Stencil plane = plane_stencil(reach_of(segments, box, cell_size), 4);
-  std::vector<Distortion> values(4);
-#pragma omp taskloop default(shared) grainsize(1)
-  for (std::size_t level = 0; level < 2; ++level) {
-    const double z = level == 0 ? box.min().z() : box.max().z();
-    const Distortion mean = plane.apply(medium, segments, cell_size, z);
-    for (std::size_t x = 0; x < 2; ++x) {
-      values[2 * level + x] = mean + lattice_stencil(Vector2(x, x ^ level)).apply(medium, segments, cell_size, z);
-    }
-  }
-  return values;
-}
+}  // namespace
+
+void FarImages::fill(FieldTable& table) const { tabulate(*this, 20, table); }
+
+void FarImages::sketch(FieldTable& table) const { tabulate(*this, 8, table); }
 
 }  // namespace epidis

@@ -22,15 +22,15 @@ struct FarImages {
   double cell_size;
 
   void fill(FieldTable& table) const;
-
-  /// Values that change as much as a table would: at corners of its box, which are nearest to the images.
-  [[nodiscard]] std::vector<Distortion> samples(const Box& box) const;
+  /// Roughly, which is good enough for the difference between two tables.
+  void sketch(FieldTable& table) const;
 };
 
-/// The far field in one box, and the samples that were taken with it.
+/// The far field in one box, and the values of a table of eight nodes that was made with it. While the lines
+/// have not moved far, the change in those corrects it.
 struct FarTable {
   std::optional<FieldTable> field;
-  std::vector<Distortion> samples;
+  std::vector<Distortion> sketch;
 };
 
 /// Tables that serve again while the lines have hardly moved as seen from afar. They are filed by crystal, then by the

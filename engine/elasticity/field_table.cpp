@@ -77,6 +77,11 @@ std::vector<FieldPoint> FieldTable::nodes() const {
   return points;
 }
 
+void FieldTable::add(const FieldTable& other) {
+  const std::vector<FieldPoint> points = nodes();
+  for (std::size_t i = 0; i < points.size(); ++i) values[i] += other.at(points[i].position);
+}
+
 Distortion FieldTable::at(const Vector3& point) const {
   std::array<Weights, 3> weights;
   for (int axis = 0; axis < 3; ++axis) {

@@ -26,6 +26,8 @@ class FieldTable {
   /// By z, then y, then x.
   [[nodiscard]] std::vector<FieldPoint> nodes() const;
   [[nodiscard]] Distortion at(const Vector3& point) const;
+  /// Adds the field of `other`, which must hold throughout the box.
+  void add(const FieldTable& other);
 
   std::vector<Distortion> values;  ///< At `nodes()`.
 

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 
+#include "engine/core/parallel.h"
 #include "engine/elasticity/simd_kernel.h"
 
 namespace epidis {
@@ -13,8 +14,8 @@ namespace {
 // These set the cost and not the error, since each table gets the nodes that the tolerance asks for.
 constexpr std::size_t leaf_size = 2 * simd::batch_size;
 constexpr double reach_over_size = 0.75;
-constexpr double least_saving = 1.2;    ///< A table must divide the kernel's work by this, to pay for interpolating.
-constexpr std::size_t task_size = 128;  ///< Fewer points are not worth handing to another thread.
+constexpr double least_saving = 1.2;   ///< A table must divide the kernel's work by this, to pay for interpolating.
+constexpr std::size_t task_size = 48;  ///< Fewer points are not worth handing to another thread.
 
 using Sources = std::span<const SourceTree::Source>;
 
@@ -117,9 +118,8 @@ FieldTable tabulate(const NearField& field, const Cluster& cluster, Sources sour
     field.tree.divide(source, cluster.bounds, cluster.reach, segments, near);
   }
   FieldTable table(cluster.bounds, *cluster.counts);
-  const std::vector<FieldPoint> nodes = table.nodes();
-  field.medium.distortion(segments, nodes, table.values);
-  for (std::size_t i = 0; i < nodes.size(); ++i) table.values[i] += far.at(nodes[i].position);
+  field.medium.distortion(segments, table.nodes(), table.values);
+  table.add(far);
   return table;
 }
 
@@ -135,8 +135,7 @@ void descend(const NearField& field, const Cluster& cluster, Sources sources, co
   } else if (cluster.members.size() < task_size) {
     for (const auto& half : cluster.halves) descend(field, *half, sources, far);
   } else {
-#pragma omp taskloop default(shared) grainsize(1)
-    for (std::size_t i = 0; i < 2; ++i) descend(field, *cluster.halves[i], sources, far);
+    for_each_index(2, [&](std::size_t i) { descend(field, *cluster.halves[i], sources, far); });
   }
 }
 

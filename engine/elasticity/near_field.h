@@ -20,7 +20,6 @@ struct NearField {
 
   /// Writes the field of `sources` plus `far` for the points that `members` lists, and reorders that list. The lines
   /// behind `far` must be at least as far from those points as they are from each other along any axis.
-  /// It shares out its work as OpenMP tasks.
   void sum(std::span<std::size_t> members, std::span<const SourceTree::Source> sources, const FieldTable& far) const;
 };
 

@@ -5,6 +5,7 @@
 #include <map>
 #include <numeric>
 
+#include "engine/core/parallel.h"
 #include "engine/elasticity/far_field.h"
 #include "engine/elasticity/near_field.h"
 
@@ -35,13 +36,9 @@ struct Descent {
       const auto lateral = [&](double along) { return std::min(static_cast<long>(along), count - 1); };
       blocks[{lateral(place.x()), lateral(place.y()), static_cast<long>(place.z())}].push_back(i);
     }
-#pragma omp taskgroup
-    for (auto& entry : blocks) {
-      const Block block{count, entry.first[0], entry.first[1], entry.first[2]};
-      const std::span<std::size_t> inside = entry.second;
-#pragma omp task firstprivate(block, inside, parent)
-      visit(block, inside, parent);
-    }
+    std::vector<std::pair<Block, std::span<std::size_t>>> filled;
+    for (auto& [place, inside] : blocks) filled.emplace_back(Block{count, place[0], place[1], place[2]}, inside);
+    for_each_index(filled.size(), [&](std::size_t i) { visit(filled[i].first, filled[i].second, parent); });
   }
 
   void visit(const Block& block, std::span<std::size_t> members, const FieldTable* parent) const {
@@ -95,8 +92,6 @@ std::vector<Distortion> PeriodicSum::distortion(const Medium& medium, std::span<
   std::vector<Distortion> sums(points.size());
   const Descent descent{
       {medium, tree_, cell_size_, tolerance_, kept}, {medium, tree_, tolerance_, folded, sums}, lowest};
-#pragma omp parallel
-#pragma omp single
   descent.visit_blocks(all, 1, nullptr);
   remove_lateral_mean(medium, folded, sums);
   return sums;
@@ -106,11 +101,10 @@ void PeriodicSum::remove_lateral_mean(const Medium& medium, std::span<const Fiel
                                       std::span<Distortion> sums) const {
   const Eigen::Matrix<double, 9, 9> response = mean_response(medium.stiffness(), cell_size_);
   const Matrix3 total = content_.total();
-#pragma omp parallel for if (points.size() > 1000)
-  for (std::size_t i = 0; i < points.size(); ++i) {
+  for_each_index(points.size(), 512, [&](std::size_t i) {
     const Matrix3 imbalance = 2 * content_.below(points[i].position.z()) - total;
     sums[i].reshaped() -= response.lazyProduct(imbalance.reshaped());
-  }
+  });
 }
 
 }  // namespace epidis

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/core/parallel.h"
+
 namespace epidis {
 namespace {
 
@@ -63,8 +65,7 @@ SourceTree::SourceTree(std::span<const Polyline> lines, double cell_size, long p
     : cell_size_(cell_size), patch_count_(patch_count), patches_(patch_count * patch_count) {
   std::vector<std::vector<Stretch>> by_line(lines.size());
   std::vector<std::vector<long>> homes(lines.size());
-#pragma omp parallel for schedule(dynamic, 8) if (lines.size() > 64)
-  for (std::size_t i = 0; i < lines.size(); ++i) {
+  for_each_index(lines.size(), 8, [&](std::size_t i) {
     by_line[i].reserve(2 * lines[i].points.size());
     for (Piece& piece : cut_at_walls(lines[i].points, cell_size / static_cast<double>(patch_count))) {
       const Vector3 shift = shift_to(piece.x, piece.y, patch_count, cell_size);
@@ -72,7 +73,7 @@ SourceTree::SourceTree(std::span<const Polyline> lines, double cell_size, long p
       add(lines[i].burgers, piece.points, tolerance, by_line[i]);
       homes[i].push_back(wrapped(piece.y, patch_count) * patch_count + wrapped(piece.x, patch_count));
     }
-  }
+  });
 
   std::size_t total = 0;
   for (const std::vector<Stretch>& stretches : by_line) total += stretches.size();

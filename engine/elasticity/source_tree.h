@@ -23,6 +23,8 @@ class SourceTree {
   SourceTree(std::span<const Polyline> lines, double cell_size, long patch_count, double tolerance);
 
   [[nodiscard]] bool empty() const { return stretches_.empty(); }
+  /// Of one of the lines, as a scale.
+  [[nodiscard]] double burgers_length() const { return stretches_.front().chord.burgers.norm(); }
   [[nodiscard]] long patch_count() const { return patch_count_; }
 
   /// Appends the lines in one patch. Its indices may lie outside the cell, for an image.

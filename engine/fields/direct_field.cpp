@@ -2,22 +2,12 @@
 
 #include <algorithm>
 #include <array>
-#include <map>
 
+#include "engine/core/parallel.h"
 #include "engine/fields/virtual_lines.h"
 
 namespace epidis {
 namespace {
-
-constexpr double straightening_tolerance = 4e-4;
-
-double floor_under(const Network& network, const Stack& stack, double lowest_point) {
-  double lowest = std::min(lowest_point, 0.0);
-  for (const Line& line : network) {
-    for (const Node& node : line.nodes) lowest = std::min(lowest, node.position.z());
-  }
-  return lowest - endless_cells * stack.cell_size;
-}
 
 /// `Stiffness::plane_stress`, with the work that does not depend on the strain done once.
 class PlaneStress {
@@ -40,34 +30,22 @@ DirectField::DirectField(const Network& network, const Stack& stack, const Media
                          double lowest_point)
     : cell_size_(stack.cell_size),
       regions_(media.regions(stack)),
-      floor_(floor_under(network, stack, lowest_point)),
+      floor_(floor_under(network, stack.cell_size, std::min(lowest_point, 0.0))),
       lines_(real_lines(network, stack, floor_)),
       content_(lines_),
-      periodic_(with_virtual_lines(lines_, stack, floor_), cell_size_, straightening_tolerance / (refine * refine)) {}
+      periodic_(with_virtual_lines(lines_, stack, floor_), cell_size_, summing_tolerance(refine)) {}
 
 std::vector<Stress> DirectField::stress(std::span<const FieldPoint> points, FarTables* kept) const {
-  // All the layers of one crystal share a sum, so a superlattice costs no more than two thick layers.
-  std::map<const Medium*, std::vector<std::size_t>> by_medium;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    by_medium[regions_[region_index(regions_, points[i].position.z())].medium].push_back(i);
-  }
-
-  std::vector<Stress> stresses(points.size());
-  for (const auto& entry : by_medium) {
-    const Medium& medium = *entry.first;
-    const std::vector<std::size_t>& members = entry.second;
-    std::vector<FieldPoint> inside;
-    inside.reserve(members.size());
-    for (const std::size_t i : members) inside.push_back(points[i]);
+  return stress_by_medium(regions_, points, [&](const Medium& medium, std::span<const FieldPoint> inside) {
     const std::vector<Distortion> periodic = periodic_.distortion(medium, inside, kept);
     const PlaneStress plane_stress(medium.stiffness());
-#pragma omp parallel for if (inside.size() > 1000)
-    for (std::size_t k = 0; k < inside.size(); ++k) {
-      const Strain uniform = relaxation_strain(content_.below(inside[k].position.z()), cell_size_);
-      stresses[members[k]] = medium.stiffness().stress(periodic[k]) + plane_stress.of(uniform);
-    }
-  }
-  return stresses;
+    std::vector<Stress> stresses(inside.size());
+    for_each_index(inside.size(), 512, [&](std::size_t i) {
+      const Strain uniform = relaxation_strain(content_.below(inside[i].position.z()), cell_size_);
+      stresses[i] = medium.stiffness().stress(periodic[i]) + plane_stress.of(uniform);
+    });
+    return stresses;
+  });
 }
 
 }  // namespace epidis

@@ -9,6 +9,9 @@
 
 namespace epidis {
 
+/// The relative error allowed in straightening distant lines, and in interpolating their field.
+[[nodiscard]] inline double summing_tolerance(double refine) { return 4e-4 / (refine * refine); }
+
 /// The part of the dislocations' stress that needs no mesh. In each region it is the periodic field of the real and
 /// virtual lines in an infinite crystal of that region's stiffness, plus the exact laterally uniform part.
 /// An `ImageField` makes it meet the conditions at surfaces and interfaces.

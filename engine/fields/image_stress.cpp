@@ -1,6 +1,7 @@
 #include "engine/fields/image_stress.h"
 
 #include <cmath>
+#include <numeric>
 
 #include "engine/fields/fe/solver.h"
 #include "engine/fields/node_stresses.h"
@@ -29,43 +30,79 @@ double stress_scale(const Stack& stack) {
   return scale;
 }
 
+/// A few lines may have this many times the error allowed over all. Beyond it they need solves of their own.
+constexpr double outlier = 3;
+
+double tolerance_of(const Stack& stack, double refine) { return 0.01 * stress_scale(stack) / refine; }
+
+/// If the change only undoes the last one, a line is swinging to and fro because of the solves, and would do so for
+/// ever unless they became rarer.
+bool is_swinging(const ImageChange& change) {
+  return change.overlap < -0.7 * std::sqrt(change.squared * change.squared_last);
+}
+
+ImageChange carry(Line& line, std::span<const Stress> stresses) {
+  ImageChange sum;
+  for (std::size_t i = 0; i < stresses.size(); ++i) {
+    Node& node = line.nodes[i];
+    const Vector3 change = ((stresses[i] - node.image_stress) * line.burgers.normalized()).cross(line.tangent(i));
+    sum += {change.squaredNorm(), node.image_change.squaredNorm(), change.dot(node.image_change), 1};
+    node.image_stress = stresses[i];
+    node.image_change = change;
+  }
+  return sum;
+}
+
 }  // namespace
 
 void ImageStress::update(Network& network, const Stack& stack) {
-  if (network.empty() || travel_ < interval_) return;
+  std::vector<std::size_t> all(network.size());
+  std::iota(all.begin(), all.end(), 0);
+  update(network, all, stack);
+}
 
+std::vector<ImageChange> ImageStress::update(Network& network, std::span<const std::size_t> wanted,
+                                             const Stack& stack) {
+  if (wanted.empty() || !pace_.due()) return {};
+  std::vector<ImageChange> changes = update_some(network, wanted, stack);
+
+  const double tolerance = tolerance_of(stack, refine_);
+  ImageChange sum;
+  double bounded = 0;
+  for (const ImageChange& change : changes) {
+    sum += change;
+    bounded += std::min(change.squared, change.count * std::pow(outlier * tolerance, 2));
+  }
+  const double factor = is_swinging(sum) ? 2 : std::clamp(tolerance / std::sqrt(bounded / sum.count), 0.5, 2.0);
+  pace_ = {0, std::min(std::max(pace_.interval * factor, exit_radius_), stack.cell_size / (4 * refine_))};
+  return changes;
+}
+
+void ImageStress::adapt(ImagePace& pace, const ImageChange& change, const Stack& stack) const {
+  const double error = std::sqrt(change.squared / change.count) / (outlier * tolerance_of(stack, refine_));
+  const double wanted = is_swinging(change) || error == 0 ? INFINITY : pace.travel / error;
+  const double last = pace.interval > 0 ? pace.interval : pace_.interval;
+  pace = {0, std::max(std::min(std::clamp(wanted, last / 2, 2 * last), 2 * pace_.interval), exit_radius_)};
+}
+
+std::vector<ImageChange> ImageStress::update_some(Network& network, std::span<const std::size_t> wanted,
+                                                  const Stack& stack) {
+  if (wanted.empty()) return {};
+  Network some;
+  for (const std::size_t line : wanted) some.push_back(network[line]);
   const std::unique_ptr<ImageField> field =
       solver_ == ElasticSolver::spectral
-          ? spectral_.image_field(network, stack, media_, refine_)
-          : fe::solve_image_field(DirectField(network, stack, media_, refine_), refine_, shallow_nodes(network));
+          ? spectral_.image_field(network, stack, media_, refine_,
+                                  refine_ > 1 ? spectral::fine_precision : spectral::quick_precision)
+          : fe::solve_image_field(DirectField(network, stack, media_, refine_), refine_, shallow_nodes(some));
   exit_radius_ = field->resolved_beyond();
   coarsened_ = coarsened_ || field->coarsened();
 
-  double squared_change = 0, squared_last_change = 0, overlap = 0, count = 0;
-  const std::vector<std::vector<Stress>> by_line =
-      node_stresses(network, *field, media_.regions(stack), stack.cell_size, refine_);
-  for (std::size_t index = 0; index < network.size(); ++index) {
-    Line& line = network[index];
-    const std::vector<Stress>& stresses = by_line[index];
-    for (std::size_t i = 0; i < stresses.size(); ++i) {
-      Node& node = line.nodes[i];
-      const Vector3 change = ((stresses[i] - node.image_stress) * line.burgers.normalized()).cross(line.tangent(i));
-      squared_change += change.squaredNorm();
-      squared_last_change += node.image_change.squaredNorm();
-      overlap += change.dot(node.image_change);
-      count += 1;
-      node.image_stress = stresses[i];
-      node.image_change = change;
-    }
-  }
-
-  // The change is the error that the carried values had just before this solve. If it only undoes the last one, a line
-  // is swinging to and fro because of the solves, and would do so for ever unless they became rarer.
-  const double tolerance = 0.01 * stress_scale(stack) / refine_;
-  const bool swinging = overlap < -0.7 * std::sqrt(squared_change * squared_last_change);
-  const double factor = swinging ? 2 : std::clamp(tolerance / std::sqrt(squared_change / count), 0.5, 2.0);
-  interval_ = std::min(std::max(interval_ * factor, exit_radius_), stack.cell_size / (4 * refine_));
-  travel_ = 0;
+  const std::vector<std::vector<Stress>> stresses =
+      node_stresses(some, *field, media_.regions(stack), stack.cell_size, refine_);
+  std::vector<ImageChange> changes(network.size());
+  for (std::size_t i = 0; i < wanted.size(); ++i) changes[wanted[i]] = carry(network[wanted[i]], stresses[i]);
+  return changes;
 }
 
 }  // namespace epidis

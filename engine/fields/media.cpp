@@ -47,4 +47,21 @@ std::size_t region_index(std::span<const Region> regions, double z) {
   return std::min<std::size_t>(found - regions.begin(), regions.size() - 1);
 }
 
+std::vector<Stress> stress_by_medium(std::span<const Region> regions, std::span<const FieldPoint> points,
+                                     const StressInMedium& stress) {
+  std::map<const Medium*, std::vector<std::size_t>> by_medium;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    by_medium[regions[region_index(regions, points[i].position.z())].medium].push_back(i);
+  }
+  std::vector<Stress> stresses(points.size());
+  for (const auto& [medium, members] : by_medium) {
+    std::vector<FieldPoint> inside;
+    inside.reserve(members.size());
+    for (const std::size_t i : members) inside.push_back(points[i]);
+    const std::vector<Stress> found = stress(*medium, inside);
+    for (std::size_t k = 0; k < members.size(); ++k) stresses[members[k]] = found[k];
+  }
+  return stresses;
+}
+
 }  // namespace epidis

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <map>
 #include <vector>
 
@@ -40,5 +41,12 @@ class Media {
 
 /// An interface belongs to the region above it, and a height outside the crystal to the nearest region.
 [[nodiscard]] std::size_t region_index(std::span<const Region> regions, double z);
+
+using StressInMedium = std::function<std::vector<Stress>(const Medium& medium, std::span<const FieldPoint> points)>;
+
+/// Calls `stress` once for all the points that lie in one crystal, so that a superlattice costs no more than two thick
+/// layers.
+[[nodiscard]] std::vector<Stress> stress_by_medium(std::span<const Region> regions, std::span<const FieldPoint> points,
+                                                   const StressInMedium& stress);
 
 }  // namespace epidis

@@ -4,6 +4,7 @@
 
 #include "engine/core/geometry.h"
 #include "engine/fields/image_stress.h"
+#include "engine/fields/sampling.h"
 
 namespace epidis {
 namespace {
@@ -54,44 +55,6 @@ std::vector<ExitZone> exit_zones(const Network& network, double radius, double c
   return zones;
 }
 
-/// The nodes at which the field is worked out. Along a line it changes on the scale of the distance to the nearest
-/// surface or interface, so nodes that lie much closer together than that are left to interpolation.
-std::vector<std::size_t> sampled_nodes(const Line& line, std::span<const Region> regions, double resolved,
-                                       double refine) {
-  constexpr double spacing = 0.1;         // Of that distance. Interpolation then changes a 1/s field by 0.25 %.
-  constexpr double straightness = 0.999;  // The least ratio of a chord to its arc.
-  const std::vector<double> arcs = line.arc_lengths();
-  std::vector<std::size_t> sampled{0};
-  for (std::size_t next = 2; next < line.nodes.size(); ++next) {
-    const Vector3 &from = line.nodes[sampled.back()].position, &to = line.nodes[next].position;
-    const std::size_t region = region_index(regions, from.z());
-    const double distance = std::min(from.z() - regions[region].bottom, regions[region].top - from.z());
-    const double arc = arcs[next] - arcs[sampled.back()];
-    if (arc > spacing * std::max(distance / refine, resolved) || (to - from).norm() < straightness * arc ||
-        region_index(regions, to.z()) != region || region_index(regions, line.nodes[next - 1].position.z()) != region) {
-      sampled.push_back(next - 1);
-    }
-  }
-  sampled.push_back(line.nodes.size() - 1);
-  return sampled;
-}
-
-/// At every node, from the `values` at those sampled.
-std::vector<Stress> interpolated(const Line& line, std::span<const std::size_t> sampled,
-                                 std::span<const Stress> values) {
-  const std::vector<double> arcs = line.arc_lengths();
-  std::vector<Stress> stresses{values[0]};
-  for (std::size_t k = 1; k < sampled.size(); ++k) {
-    const std::size_t from = sampled[k - 1], to = sampled[k];
-    for (std::size_t i = from + 1; i < to; ++i) {
-      stresses.emplace_back(values[k - 1] +
-                            (arcs[i] - arcs[from]) / (arcs[to] - arcs[from]) * (values[k] - values[k - 1]));
-    }
-    stresses.push_back(values[k]);
-  }
-  return stresses;
-}
-
 /// Near the exit, puts the smooth part in place of the field. `means` are those on the zone's rings.
 void smooth_exit(const Line& line, const ExitZone& zone, double radius, std::span<const Stress> means,
                  std::span<Stress> stresses) {
@@ -112,7 +75,13 @@ std::vector<std::vector<Stress>> node_stresses(const Network& network, const Ima
   std::vector<std::vector<std::size_t>> sampled;
   std::vector<Spot> spots;
   for (const Line& line : network) {
-    sampled.push_back(sampled_nodes(line, regions, radius, refine));
+    // The field changes on the scale of the distance to the nearest surface or interface. At a tenth of that,
+    // interpolation changes a 1/s field by 0.25 %.
+    sampled.push_back(sampled_nodes(line, regions, [&](std::size_t node) {
+      const double z = line.nodes[node].position.z();
+      const Region& region = regions[region_index(regions, z)];
+      return 0.1 * std::max(std::min(z - region.bottom, region.top - z) / refine, radius);
+    }));
     for (const std::size_t node : sampled.back()) spots.push_back({line.nodes[node].position});
   }
   for (const ExitZone& zone : zones) {

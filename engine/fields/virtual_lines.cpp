@@ -1,5 +1,6 @@
 #include "engine/fields/virtual_lines.h"
 
+#include <algorithm>
 #include <cmath>
 #include <ranges>
 
@@ -20,6 +21,13 @@ Polyline mirror_image(const Polyline& line, double surface, double far_side, dou
 }
 
 }  // namespace
+
+double floor_under(const Network& network, double cell_size, double lowest) {
+  for (const Line& line : network) {
+    for (const Node& node : line.nodes) lowest = std::min(lowest, node.position.z());
+  }
+  return lowest - endless_cells * cell_size;
+}
 
 std::vector<Polyline> real_lines(const Network& network, const Stack& stack, double floor) {
   const double lowest = stack.is_plate() ? stack.bottom() : floor;

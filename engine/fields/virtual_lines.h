@@ -18,4 +18,7 @@ namespace epidis {
 /// Beyond this many cells from it, the end of a line has no effect on a periodic field.
 inline constexpr double endless_cells = 3;
 
+/// That many cells under all the lines, and under the height `lowest`.
+[[nodiscard]] double floor_under(const Network& network, double cell_size, double lowest);
+
 }  // namespace epidis

@@ -1,9 +1,12 @@
-#include "engine/fields/direct_field.h"
+#include "engine/core/parallel.h"
 #include "engine/forces/forces.h"
 #include "engine/forces/segment_rule.h"
 
 namespace epidis {
 namespace {
+
+/// Fewer lines are not worth handing to another thread.
+constexpr std::size_t chunk_size = 4;
 
 struct Site {
   std::size_t segment;
@@ -29,8 +32,10 @@ void add_forces(const Line& line, std::span<const Site> sites, std::span<const S
   for (std::size_t i = 0; i < sites.size(); ++i) {
     const std::size_t segment = sites[i].segment;
     const auto [at, weight] = sites[i].place;
-    const Stress image = (1 - at) * line.nodes[segment].image_stress + at * line.nodes[segment + 1].image_stress;
-    result.add(segment, at, weight * peach_koehler(stresses[i] + image, line.burgers, line.chord(segment)));
+    const Node &from = line.nodes[segment], &to = line.nodes[segment + 1];
+    const Stress carried =
+        (1 - at) * (from.image_stress + from.background.stress) + at * (to.image_stress + to.background.stress);
+    result.add(segment, at, weight * peach_koehler(stresses[i] + carried, line.burgers, line.chord(segment)));
   }
 }
 
@@ -38,8 +43,8 @@ void add_forces(const Line& line, std::span<const Site> sites, std::span<const S
 
 void add_elastic_forces(const Network& network, const Surroundings& surroundings, std::vector<LineForces>& results) {
   std::vector<std::vector<Site>> sites(network.size());
-#pragma omp parallel for schedule(dynamic) if (network.size() > 1)
-  for (std::size_t i = 0; i < network.size(); ++i) sites[i] = sites_on(network[i], surroundings.stack);
+  for_each_index(network.size(), chunk_size,
+                 [&](std::size_t i) { sites[i] = sites_on(network[i], surroundings.stack); });
 
   std::vector<std::size_t> firsts{0};
   for (const std::vector<Site>& on_line : sites) firsts.push_back(firsts.back() + on_line.size());
@@ -49,12 +54,13 @@ void add_elastic_forces(const Network& network, const Surroundings& surroundings
     for (const Site& site : on_line) points.push_back(site.point);
   }
 
-  const DirectField field(network, surroundings.stack, surroundings.media, surroundings.refine);
-  const std::vector<Stress> stresses = field.stress(points, surroundings.far_tables);
-#pragma omp parallel for schedule(dynamic) if (network.size() > 1)
-  for (std::size_t i = 0; i < network.size(); ++i) {
+  OwnField fresh;
+  OwnField& field = surroundings.own_field ? *surroundings.own_field : fresh;
+  const std::vector<Stress> stresses =
+      field.stress(network, surroundings.stack, surroundings.media, surroundings.refine, points);
+  for_each_index(network.size(), chunk_size, [&](std::size_t i) {
     add_forces(network[i], sites[i], std::span(stresses).subspan(firsts[i]), results[i]);
-  }
+  });
 }
 
 }  // namespace epidis

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "engine/elasticity/far_images.h"
 #include "engine/fields/media.h"
+#include "engine/fields/own_field.h"
 #include "engine/network/neighbours.h"
 
 namespace epidis {
@@ -40,8 +40,8 @@ struct Surroundings {
   const Media& media;
   bool elastic = true;
   double refine = 1;
-  double exit_radius = 0;  ///< See `ImageStress`.
-  FarTables* far_tables = nullptr;
+  double exit_radius = 0;         ///< See `ImageStress`.
+  OwnField* own_field = nullptr;  ///< Without one, the lines have all their periodic images.
 };
 
 /// The sum of the forces below, for each line.
@@ -53,13 +53,17 @@ void add_applied_force(const Line& line, const Stack& stack, LineForces& result)
 /// The gradient of the core energy (Eq. 6–8).
 void add_core_force(const Line& line, const Surroundings& surroundings, LineForces& result);
 
-/// The stress of all dislocations, the line's own included, with images.
+/// The stress of all dislocations, the line's own included: that of `network`, and what the nodes carry.
 void add_elastic_forces(const Network& network, const Surroundings& surroundings, std::vector<LineForces>& results);
 
 /// No force, but the stiffness of up to μb²/2πd² per length with which two lines a distance d apart hold each other.
 /// Glide is so quick that this has to be implicit.
 void add_glide_springs(const Network& network, const Clearances& clearances, const Stack& stack,
                        std::vector<LineForces>& results);
+
+/// Pulls a gliding node back toward where its background stress was worked out, as hard as the nearest line outside its
+/// party could. Glide is so quick that the node would otherwise overshoot every place of rest.
+void add_background_pull(const Line& line, const Stack& stack, LineForces& result);
 
 /// What Lothe's force near an exit point has beyond the force of the mirror image.
 void add_exit_force(const Line& line, const Surroundings& surroundings, LineForces& result);

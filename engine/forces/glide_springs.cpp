@@ -28,7 +28,28 @@ double distance_to_continuations(std::span<const Vector3> anchors, const Vector3
   return distance;
 }
 
+/// Over the square of their distance, this bounds the stiffness per length between two lines.
+double coupling(const Line& line, const Stack& stack) {
+  return stack.slabs.back().material->stiffness.shear_modulus() * line.burgers.squaredNorm() / std::numbers::pi;
+}
+
 }  // namespace
+
+void add_background_pull(const Line& line, const Stack& stack, LineForces& result) {
+  constexpr double screw_sine = 0.05;  // A line this near b glides in any direction.
+  const double strength = coupling(line, stack);
+  for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
+    const Vector3 chord = line.chord(segment), tangent = chord.normalized();
+    const Vector3 climb = line.burgers.normalized().cross(tangent);
+    for (const std::size_t node : {segment, segment + 1}) {
+      const Background& background = line.nodes[node].background;
+      const Vector3 glided =
+          normal_part(background.drift, tangent) -
+          climb * climb.dot(background.drift) / std::max(climb.squaredNorm(), screw_sine * screw_sine);
+      result.forces[node] -= strength * chord.norm() / (2 * background.gap * background.gap) * glided;
+    }
+  }
+}
 
 void add_glide_springs(const Network& network, const Clearances& clearances, const Stack& stack,
                        std::vector<LineForces>& results) {
@@ -36,7 +57,7 @@ void add_glide_springs(const Network& network, const Clearances& clearances, con
   const Material& material = *stack.slabs.back().material;
   for (std::size_t index = 0; index < network.size(); ++index) {
     const Line& line = network[index];
-    const double strength = material.stiffness.shear_modulus() * line.burgers.squaredNorm() / std::numbers::pi;
+    const double strength = coupling(line, stack);
     const double radius = core_of(line, material).radius;
     for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
       for (const std::size_t node : {segment, segment + 1}) {

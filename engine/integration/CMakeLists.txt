@@ -1,6 +1,4 @@
-pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
-
 add_library(epidis_integration STATIC
   abm.cpp chain_system.cpp euler_step.cpp implicit.cpp junction_equations.cpp node_equations.cpp node_state.cpp
   resolution.cpp stall_guard.cpp step_plan.cpp time_stepper.cpp)
-target_link_libraries(epidis_integration PUBLIC epidis_forces epidis_mobility PRIVATE PkgConfig::LAPACKE)
+target_link_libraries(epidis_integration PUBLIC epidis_forces epidis_mobility)

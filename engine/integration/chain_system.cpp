@@ -1,6 +1,11 @@
 #include "engine/integration/chain_system.h"
 
-#include <lapacke.h>
+#include <Eigen/LU>
+
+#include <algorithm>
+
+#include "engine/core/parallel.h"
+#include "engine/integration/block_solve.h"
 
 namespace epidis {
 namespace {
@@ -12,32 +17,18 @@ class Response {
  public:
   explicit Response(const Chain& chain) : chain_(chain), count_(static_cast<int>(chain.rows.size())) {}
 
-  /// Returns false if the equations are singular.
-  bool solve() {
-    const int size = node_unknowns * count_, band = (chain_.ring ? 3 : 2) * node_unknowns - 1;
-    const int columns = chain_.junctions[0] || chain_.junctions[1] ? 1 + 2 * node_unknowns : 1;
-    Eigen::MatrixXd bands = Eigen::MatrixXd::Zero(3 * band + 1, size);
-    values_.setZero(size, columns);
-    for (int node = 0; node < count_; ++node) {
-      const int end = node == 0 ? 0 : 1;
-      const bool given = node == end_node(end) && chain_.junctions[end];
-      for (int k = 0; k < node_unknowns; ++k) {
-        const int index = place(node) + k;
-        const Linear<1> row = given ? Linear<1>(Linear<1>::Unit(node_unknowns + k)) : scaled(chain_.rows[node].row(k));
-        values_(index, 0) = -row[last_term];
-        if (given) values_(index, 1 + end * node_unknowns + k) = 1;
-        for (int entry = 0; entry < last_term; ++entry) {
-          if (!exists(node - 1 + entry / node_unknowns)) continue;
-          const int column = place(node - 1 + entry / node_unknowns) + entry % node_unknowns;
-          bands(2 * band + index - column, column) += row[entry];
-        }
-      }
+  void solve() {
+    if (chain_.ring) {
+      solve_in_blocks<2 * node_unknowns, 1>();
+    } else if (chain_.junctions[0] || chain_.junctions[1]) {
+      solve_in_blocks<node_unknowns, 1 + 2 * node_unknowns>();
+    } else {
+      solve_in_blocks<node_unknowns, 1>();
     }
-    std::vector<lapack_int> pivots(size);
-    return LAPACKE_dgbsv_work(LAPACK_COL_MAJOR, size, band, band, columns, bands.data(), 3 * band + 1, pivots.data(),
-                              values_.data(), size) == 0 &&
-           values_.allFinite();
   }
+
+  /// False if the equations are singular.
+  [[nodiscard]] bool is_finite() const { return values_.allFinite(); }
 
   /// Adds the rows of the chain's ends to the junctions' equations, whose last column is the constant.
   void add_to(Eigen::MatrixXd& equations) const {
@@ -75,18 +66,41 @@ class Response {
   }
 
  private:
+  template <int Size, int Columns>
+  void solve_in_blocks() {
+    BlockSystem<Size, Columns> system((node_unknowns * count_ + Size - 1) / Size);
+    // A ring with an odd number of nodes leaves half of its last block over.
+    for (int k = node_unknowns * count_ % Size; k > 0 && k < Size; ++k) system.rows.back()(k, Size + k) = 1;
+    for (int node = 0; node < count_; ++node) {
+      const int block = place(node) / Size, end = node == 0 ? 0 : 1;
+      const bool given = node == end_node(end) && chain_.junctions[end];
+      for (int k = 0; k < node_unknowns; ++k) {
+        auto target = system.rows[block].row(place(node) % Size + k);
+        const Linear<1> row = given ? Linear<1>(Linear<1>::Unit(node_unknowns + k)) : scaled(chain_.rows[node].row(k));
+        target[3 * Size] = -row[last_term];
+        if (given) target[3 * Size + 1 + end * node_unknowns + k] = 1;
+        for (int side = 0; side < 3; ++side) {
+          if (!exists(node - 1 + side)) continue;
+          target.template segment<node_unknowns>(place(node - 1 + side) - (block - 1) * Size) +=
+              row.segment<node_unknowns>(first_of(side));
+        }
+      }
+    }
+    values_ = system.solve();
+  }
+
   [[nodiscard]] static Eigen::Index first_of(int number) { return Eigen::Index{number} * node_unknowns; }
 
   /// Mobilities span twenty orders of magnitude, and pivoting needs rows of one size.
   [[nodiscard]] static Linear<1> scaled(const Linear<1>& row) {
-    return row / row.head<last_term>().cwiseAbs().maxCoeff();
+    return row * (1 / row.head<last_term>().cwiseAbs().maxCoeff());
   }
 
   [[nodiscard]] int end_node(int end) const { return end == 0 ? 0 : count_ - 1; }
   [[nodiscard]] bool exists(int node) const { return chain_.ring || (node >= 0 && node < count_); }
 
   /// Of a node's first unknown. Going out along a ring on the even places and back on the odd ones keeps the matrix
-  /// banded.
+  /// block tridiagonal, with two nodes to a block.
   [[nodiscard]] int place(int node) const {
     if (!chain_.ring) return node_unknowns * node;
     node = (node + count_) % count_;
@@ -119,20 +133,16 @@ std::optional<Eigen::VectorXd> solve_junctions(std::span<const Response> respons
   Eigen::MatrixXd equations = Eigen::MatrixXd::Zero(size, size + 1);
   for (const Response& response : responses) response.add_to(equations);
   for (auto row : equations.rowwise()) row /= row.head(size).cwiseAbs().maxCoeff();
-  Eigen::VectorXd values = -equations.col(size);
-  std::vector<lapack_int> pivots(size);
-  const lapack_int status =
-      LAPACKE_dgesv_work(LAPACK_COL_MAJOR, size, 1, equations.data(), size, pivots.data(), values.data(), size);
-  return status == 0 && values.allFinite() ? std::optional(values) : std::nullopt;
+  const Eigen::VectorXd values = equations.leftCols(size).partialPivLu().solve(-equations.col(size));
+  return values.allFinite() ? std::optional(values) : std::nullopt;
 }
 
 }  // namespace
 
 std::optional<std::vector<std::vector<Stencil>>> solve_chains(std::span<const Chain> chains, int junction_count) {
   std::vector<Response> responses(chains.begin(), chains.end());
-  for (Response& response : responses) {
-    if (!response.solve()) return std::nullopt;
-  }
+  for_each_index(responses.size(), [&](std::size_t i) { responses[i].solve(); });
+  if (!std::ranges::all_of(responses, &Response::is_finite)) return std::nullopt;
   const std::optional<Eigen::VectorXd> at_junctions = solve_junctions(responses, junction_count);
   if (!at_junctions) return std::nullopt;
   std::vector<std::vector<Stencil>> stencils;

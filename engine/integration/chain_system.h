@@ -17,7 +17,7 @@ inline constexpr int stencil_size = 3 * node_unknowns + 1;
 
 /// Quantities that are linear in the unknowns around one node, one to a row.
 template <int Rows>
-using Linear = Eigen::Matrix<double, Rows, stencil_size>;
+using Linear = Eigen::Matrix<double, Rows, stencil_size, Eigen::RowMajor>;
 
 using Stencil = Eigen::Matrix<double, stencil_size, 1>;
 

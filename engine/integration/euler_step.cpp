@@ -1,7 +1,10 @@
 #include "engine/integration/euler_step.h"
 
 #include <algorithm>
+#include <atomic>
 
+#include "engine/core/geometry.h"
+#include "engine/core/parallel.h"
 #include "engine/integration/junction_equations.h"
 #include "engine/integration/node_equations.h"
 
@@ -18,19 +21,34 @@ std::vector<NodeChange> pinned_changes(const Line& line, double rise) {
   return changes;
 }
 
+/// Sliding along a line is no motion, but an exit that grows sideways does come nearer to other lines.
+void add_drift(Line& line, std::span<const NodeChange> changes) {
+  for (std::size_t i = 0; i < line.nodes.size(); ++i) {
+    const bool is_exit = (i == 0 && is_free(line.start)) || (i == line.segment_count() && is_free(line.end));
+    line.nodes[i].background.drift +=
+        normal_part(changes[i].displacement, is_exit ? Vector3::UnitZ() : line.tangent(i));
+  }
+}
+
 /// The equations of the lines of one cluster.
 class ClusterEquations {
  public:
   ClusterEquations(const Network& network, const StepPlan& plan, const Cluster& cluster,
                    std::span<const LineForces> forces, const Stride& stride)
-      : cluster_(cluster), duration_(stride.duration) {
-    for (const std::size_t line : cluster.lines) {
-      const std::vector<NodeState>& states =
-          states_.emplace_back(node_states(network[line], plan.lines[line], forces[line], stride, network.size()));
-      Chain& chain = chains_.emplace_back(Chain{{}, network[line].joined()});
-      std::vector<NodeEquations>& equations = equations_.emplace_back();
-      for (const NodeState& state : states) chain.rows.push_back(equations.emplace_back(state, stride).rows());
-    }
+      : cluster_(cluster),
+        duration_(stride.duration),
+        states_(cluster.lines.size()),
+        equations_(cluster.lines.size()),
+        chains_(cluster.lines.size()) {
+    for_each_index(cluster.lines.size(), [&](std::size_t i) {
+      const std::size_t line = cluster.lines[i];
+      states_[i] = node_states(network[line], plan.lines[line], forces[line], stride, plan.line_count);
+      chains_[i].ring = network[line].joined();
+      chains_[i].rows.reserve(states_[i].size());
+      equations_[i].reserve(states_[i].size());
+      for (const NodeState& state : states_[i])
+        chains_[i].rows.push_back(equations_[i].emplace_back(state, stride).rows());
+    });
     for (int number = 0; number < junction_count(); ++number) tie(number);
   }
 
@@ -103,16 +121,16 @@ class ClusterEquations {
 std::optional<Changes> euler_step(const Network& network, const StepPlan& plan, std::span<const LineForces> forces,
                                   const Stride& stride) {
   Changes changes(network.size());
-  bool solved = true;
-#pragma omp parallel for schedule(dynamic) reduction(&& : solved) if (plan.clusters.size() > 1)
-  for (const Cluster& cluster : plan.clusters) {
+  std::atomic<bool> solved = true;
+  for_each_index(plan.clusters.size(), [&](std::size_t index) {
+    const Cluster& cluster = plan.clusters[index];
     const std::size_t first = cluster.lines.front();
     if (network[first].pinned) {
       changes[first] = pinned_changes(network[first], stride.rise());
-    } else {
-      solved = solved && ClusterEquations(network, plan, cluster, forces, stride).solve(changes);
+    } else if (solved && !ClusterEquations(network, plan, cluster, forces, stride).solve(changes)) {
+      solved = false;
     }
-  }
+  });
   return solved ? std::optional(std::move(changes)) : std::nullopt;
 }
 
@@ -126,13 +144,22 @@ Changes add_scaled(Changes sum, double weight, const Changes& term) {
   return sum;
 }
 
+bool keeps_segments(const Network& network, const Changes& changes) {
+  for (std::size_t line = 0; line < network.size(); ++line) {
+    for (std::size_t i = 0; i < network[line].segment_count(); ++i) {
+      const Vector3 chord = network[line].chord(i);
+      const Vector3 growth = changes[line][i + 1].displacement - changes[line][i].displacement;
+      if (!((chord + growth).dot(chord) > 0.2 * chord.squaredNorm())) return false;
+    }
+  }
+  return true;
+}
+
 std::optional<Network> moved(Network network, const Changes& changes, const Moment& to) {
+  if (!keeps_segments(network, changes)) return std::nullopt;
   for (std::size_t index = 0; index < network.size(); ++index) {
     Line& line = network[index];
-    for (std::size_t i = 0; i < line.segment_count(); ++i) {
-      const Vector3 chord = line.chord(i), growth = changes[index][i + 1].displacement - changes[index][i].displacement;
-      if (!((chord + growth).dot(chord) > 0.2 * chord.squaredNorm())) return std::nullopt;
-    }
+    add_drift(line, changes[index]);
     for (std::size_t i = 0; i < line.nodes.size(); ++i) {
       line.nodes[i].position += changes[index][i].displacement;
       line.nodes[i].emitted = changes[index][i].emitted;

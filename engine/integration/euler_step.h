@@ -26,7 +26,10 @@ using Changes = std::vector<std::vector<NodeChange>>;
 /// `sum` plus `weight` times `term`. The potentials stay those of `sum`.
 [[nodiscard]] Changes add_scaled(Changes sum, double weight, const Changes& term);
 
-/// The lines at the moment `to`. Nothing if a segment would turn round or lose most of its length.
+/// False if a segment would turn round or lose most of its length.
+[[nodiscard]] bool keeps_segments(const Network& network, const Changes& changes);
+
+/// The lines at the moment `to`. Nothing if the changes do not keep the segments.
 [[nodiscard]] std::optional<Network> moved(Network network, const Changes& changes, const Moment& to);
 
 }  // namespace epidis

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "engine/core/geometry.h"
+#include "engine/core/parallel.h"
 #include "engine/integration/time_stepper.h"
 
 namespace epidis {
@@ -26,27 +27,31 @@ bool overshoots(const Network& network, const Cluster& cluster, const Changes& h
   return result;
 }
 
+std::optional<Changes> in_halves(const StepStart& start, double length) {
+  const Moment middle = start.moment.at(start.moment.elapsed + length / 2);
+  const std::optional<Changes> first = euler_step(start.network, start.plan, start.forces, {start.moment, length / 2});
+  const std::optional<Network> halfway = first ? moved(start.network, *first, middle) : std::nullopt;
+  if (!first || !halfway) return std::nullopt;
+  std::optional<Changes> second =
+      euler_step(*halfway, start.plan, start.forces_on(*halfway, middle), {middle, length / 2});
+  return second ? std::optional(add_scaled(std::move(*second), 1, *first)) : std::nullopt;
+}
+
 class ImplicitStepper final : public TimeStepper {
  public:
   using TimeStepper::TimeStepper;
 
  private:
-  [[nodiscard]] std::optional<Attempt> attempt(const StepStart& start, const Moment& end,
+  [[nodiscard]] std::optional<Attempt> attempt(const StepStart& start, const Moment& /*end*/,
                                                double length) const override {
-    const std::optional<Changes> whole = euler_step(start.network, start.plan, start.forces, {start.moment, length});
-    if (!whole || !moved(start.network, *whole, end)) return std::nullopt;
+    std::optional<Changes> whole, both;
+    for_each_index(2, [&](std::size_t part) {
+      if (part == 0) both = in_halves(start, length);
+      if (part == 1) whole = euler_step(start.network, start.plan, start.forces, {start.moment, length});
+    });
+    if (!both || !whole || !keeps_segments(start.network, *whole)) return std::nullopt;
 
-    const Moment middle = start.moment.at(start.moment.elapsed + length / 2);
-    const std::optional<Changes> first =
-        euler_step(start.network, start.plan, start.forces, {start.moment, length / 2});
-    if (!first) return std::nullopt;
-    const std::optional<Network> halfway = moved(start.network, *first, middle);
-    if (!halfway) return std::nullopt;
-    std::optional<Changes> second =
-        euler_step(*halfway, start.plan, start.forces_on(*halfway, middle), {middle, length / 2});
-    if (!second) return std::nullopt;
-
-    const Changes halves = add_scaled(std::move(*second), 1, *first);
+    const Changes& halves = *both;
     Changes difference = add_scaled(halves, -1, *whole);
     Changes result = add_scaled(halves, 1, difference);
     for (const Cluster& cluster : start.plan.clusters) {

@@ -59,9 +59,12 @@ Linear<1> volume_rate(const NodeState& node) {
 }
 
 Linear<3> nodal_force(const NodeState& node) {
-  return node.force * constant(1) - node.spring * displacement(own) -
-         node.tension_before * (displacement(own) - displacement(previous)) -
-         node.tension_after * (displacement(own) - displacement(next));
+  Linear<3> force = Linear<3>::Zero();
+  force.middleCols<3>(previous * node_unknowns) = node.tension_before;
+  force.middleCols<3>(own * node_unknowns) = -(node.spring + node.tension_before + node.tension_after);
+  force.middleCols<3>(next * node_unknowns) = node.tension_after;
+  force.rightCols<1>() = node.force;
+  return force;
 }
 
 NodeEquations::NodeEquations(const NodeState& node, const Stride& stride)

@@ -64,9 +64,10 @@ std::vector<Cluster> clusters_of(const Network& network, double cell_size) {
 
 }  // namespace
 
-StepPlan::StepPlan(const Network& network, const Moment& moment, std::span<const Vector3> held_points)
-    : clusters(clusters_of(network, moment.stack.cell_size)) {
-  for (const Line& line : network) lines.push_back(plan_of(line, moment, network.size(), held_points));
+StepPlan::StepPlan(const Network& network, const Moment& moment, std::size_t all_lines,
+                   std::span<const Vector3> held_points)
+    : line_count(all_lines), clusters(clusters_of(network, moment.stack.cell_size)) {
+  for (const Line& line : network) lines.push_back(plan_of(line, moment, line_count, held_points));
 }
 
 }  // namespace epidis

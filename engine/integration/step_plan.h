@@ -32,8 +32,9 @@ struct Cluster {
 
 /// What stays the same through the stages of one time step.
 struct StepPlan {
-  StepPlan(const Network& network, const Moment& moment, std::span<const Vector3> held_points);
+  StepPlan(const Network& network, const Moment& moment, std::size_t all_lines, std::span<const Vector3> held_points);
 
+  std::size_t line_count;  ///< In the whole cell.
   std::vector<LinePlan> lines;
   std::vector<Cluster> clusters;
 };

@@ -86,7 +86,8 @@ class LineJudge {
   /// touch. So no two can pass through each other within a step, nor a line through what it has not yet felt.
   [[nodiscard]] double leap(std::size_t node, double travel) const {
     const Spacing& spacing = plan_.resolution.spacing;
-    const double safe = std::max(clearances_[node] / 2, spacing.finest / 2);
+    const double safe =
+        std::max(std::min(clearances_[node] / 2, line_.nodes[node].background.leeway), spacing.finest / 2);
     // Ends that grow toward each other meet without moving across their lines.
     const double approach = plan_.roles[node] == Role::exit ? result_[node].displacement.head<2>().norm() : 0;
     return std::max(travel / std::min(safe, spacing.coarsest / 2), approach / safe);
@@ -102,8 +103,8 @@ class LineJudge {
   bool burst_;
 };
 
-/// The error estimate sees only a few moments of a step, so it could miss a threshold crossed late in one, or a line
-/// that an etch lays bare.
+}  // namespace
+
 double longest_step(const Moment& moment) {
   const Step& step = moment.step();
   constexpr double temperature_change = 10, etch_depth = 2;
@@ -113,21 +114,20 @@ double longest_step(const Moment& moment) {
   return longest / moment.refine();
 }
 
-}  // namespace
+double first_step(const Step& step) { return 1e-3 * std::min(step.duration, 1 / std::abs(step.growth_rate())); }
 
-StepStart::StepStart(const Network& of_network, const Moment& at_moment, double with_exit_radius, FarTables& tables,
+StepStart::StepStart(const Network& of_network, const Moment& at_moment, const Setting& in_setting,
                      std::span<const Vector3> held_points)
     : network(of_network),
       moment(at_moment),
-      exit_radius(with_exit_radius),
-      far_tables(tables),
-      plan(network, moment, held_points),
+      setting(in_setting),
+      plan(network, moment, setting.line_count, held_points),
       clearances(clearances_of(network, moment.stack.cell_size)),
       forces(forces_on(network, moment)) {}
 
 std::vector<LineForces> StepStart::forces_on(const Network& lines, const Moment& at) const {
-  std::vector<LineForces> found =
-      total_forces(lines, {at.stack, *at.media, at.problem->physics.elastic, at.refine(), exit_radius, &far_tables});
+  std::vector<LineForces> found = total_forces(
+      lines, {at.stack, *at.media, at.problem->physics.elastic, at.refine(), setting.exit_radius, setting.own_field});
   for (const LineForces& line : found) {
     if (!std::ranges::all_of(line.forces, [](const Vector3& force) { return force.allFinite(); })) {
       throw std::runtime_error("a force on a line is not a finite number");
@@ -137,11 +137,10 @@ std::vector<LineForces> StepStart::forces_on(const Network& lines, const Moment&
   return found;
 }
 
-TimeStepper::TimeStepper(const Step& step)
-    : proposal_(1e-3 * std::min(step.duration, 1 / std::abs(step.growth_rate()))), guard_(step.duration) {}
+TimeStepper::TimeStepper(const Step& step) : proposal_(first_step(step)), guard_(step.duration) {}
 
-StepTaken TimeStepper::advance(Network& network, const Moment& start, double limit, double exit_radius) {
-  const StepStart state(network, start, exit_radius, far_tables_, guard_.held());
+StepTaken TimeStepper::advance(Network& network, const Moment& start, double limit, const Setting& setting) {
+  const StepStart state(network, start, setting, guard_.held());
   begin(state);
 
   for (;;) {

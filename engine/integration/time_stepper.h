@@ -17,9 +17,16 @@ struct StepTaken {
   bool held = false;  ///< Whether the `StallGuard` stopped any glide.
 };
 
+/// What the lines of a time step need to know of the whole cell.
+struct Setting {
+  double exit_radius = 0;  ///< See `ImageStress`.
+  std::size_t line_count = 1;
+  OwnField* own_field = nullptr;  ///< See `Surroundings`.
+};
+
 /// What all attempts at one time step share.
 struct StepStart {
-  StepStart(const Network& of_network, const Moment& at_moment, double with_exit_radius, FarTables& tables,
+  StepStart(const Network& of_network, const Moment& at_moment, const Setting& in_setting,
             std::span<const Vector3> held_points);
 
   /// Throws `std::runtime_error` if a force is not finite.
@@ -27,8 +34,7 @@ struct StepStart {
 
   const Network& network;
   const Moment& moment;
-  double exit_radius;
-  FarTables& far_tables;
+  const Setting& setting;
   StepPlan plan;
   Clearances clearances;
   std::vector<LineForces> forces;
@@ -44,7 +50,15 @@ class TimeStepper {
 
   /// Moves the lines by one time step from `start`, to the time `limit` at the latest.
   /// Throws `std::runtime_error` if no step is short enough, or a force is not finite.
-  StepTaken advance(Network& network, const Moment& start, double limit, double exit_radius);
+  StepTaken advance(Network& network, const Moment& start, double limit, const Setting& setting);
+
+  /// The length that the next step will be tried with.
+  [[nodiscard]] double proposal() const { return proposal_; }
+  /// Goes on from where `other` is, with some of its lines.
+  void follow(const TimeStepper& other) {
+    proposal_ = other.proposal_;
+    guard_ = other.guard_;
+  }
 
  protected:
   struct Attempt {
@@ -64,9 +78,15 @@ class TimeStepper {
   virtual void accept(const Network& /*result*/, double /*length*/) {}
 
   double proposal_;
-  FarTables far_tables_;
   StallGuard guard_;
 };
+
+/// The longest time step that starts at `moment`. An estimate of error sees only a few moments of a step, so it could
+/// miss a threshold crossed late in one, or a line that an etch lays bare.
+[[nodiscard]] double longest_step(const Moment& moment);
+
+/// The length that the first time step of `step` is tried with.
+[[nodiscard]] double first_step(const Step& step);
 
 /// Linearly implicit, and of second order: one Euler step and two of half the length give both the error and, by
 /// extrapolation, the result.

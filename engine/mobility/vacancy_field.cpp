@@ -114,6 +114,14 @@ std::optional<double> mean_saturation(const VacancyGrid& grid, const Stack& stac
 
 }  // namespace
 
+void add_emissions(const Network& network, std::vector<Emission>& emissions) {
+  for (const Line& line : network) {
+    for (const Node& node : line.nodes) {
+      if (node.emitted != 0) emissions.push_back({node.position.z(), node.emitted});
+    }
+  }
+}
+
 VacancyField::VacancyField(const Problem& problem)
     : problem_(problem),
       grid_(problem, make_network(problem.lines, problem.sample), starting_stack(problem.sample),
@@ -157,22 +165,21 @@ void VacancyField::prepare(Network& network, const Stack& stack, std::size_t ste
   }
 }
 
-void VacancyField::advance(const Network& network, const Stack& stack, double time_step) {
+void VacancyField::advance(const Network& network, std::span<const Emission> emissions, const Stack& stack,
+                           double time_step) {
   if (!has_data_) return;
   const VacancyGrid before =
       std::exchange(grid_, {problem_, network, stack, (start_temperature_ + stack.temperature) / 2});
   from_surfaces_ += grid_.inherit(before);
   std::vector<double> emitted(grid_.cells.size(), 0.0);
-  for (const Line& line : network) {
-    for (const Node& node : line.nodes) {
-      from_lines_ += node.emitted;
-      if (grid_.cells.empty()) {
-        // The last crystal with a field has just been etched away.
-        from_surfaces_ -= node.emitted;
-        continue;
-      }
-      for (const auto& [cell, weight] : grid_.shares(node.position.z())) emitted[cell] += weight * node.emitted;
+  for (const auto& [height, volume] : emissions) {
+    from_lines_ += volume;
+    if (grid_.cells.empty()) {
+      // The last crystal with a field has just been etched away.
+      from_surfaces_ -= volume;
+      continue;
     }
+    for (const auto& [cell, weight] : grid_.shares(height)) emitted[cell] += weight * volume;
   }
   from_surfaces_ += diffuse(grid_.cells, emitted, time_step, repaid_in(time_step));
   if (matters_) adapt_step(network, stack, before, time_step);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,15 @@ struct VacancyBudget {
   double from_surfaces = 0;  ///< By diffusion, growth and etching.
 };
 
+/// A volume of vacancies that a line has given to the crystal.
+struct Emission {
+  double height = 0;
+  double volume = 0;
+};
+
+/// Appends what the nodes emitted in their last time step.
+void add_emissions(const Network& network, std::vector<Emission>& emissions);
+
 /// The vacancies in the crystal (Eq. 18), as their lateral mean at each height, and their osmotic force (Eq. 19).
 ///
 /// The crystal holds so few that it could not bear one step's exchange at a lagged concentration. So `prepare` solves
@@ -31,8 +41,10 @@ class VacancyField {
   void prepare(Network& network, const Stack& stack, std::size_t step_index, double elapsed);
   /// For the move that has been prepared.
   [[nodiscard]] double longest_step() const { return longest_step_; }
-  /// Takes up what the nodes have `emitted`, and diffuses. `stack` is that at the end of the step.
-  void advance(const Network& network, const Stack& stack, double time_step);
+  /// Whether it can move the lines noticeably.
+  [[nodiscard]] bool matters() const { return matters_; }
+  /// Takes up the emissions of the move, and diffuses. `network` and `stack` are as at its end.
+  void advance(const Network& network, std::span<const Emission> emissions, const Stack& stack, double time_step);
 
   /// The mean of c/c₀ over the film, or with no film over the top cell size of the substrate. None without a field.
   [[nodiscard]] std::optional<double> mean_supersaturation(const Stack& stack) const;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
+#include <string>
 
 namespace epidis {
 namespace {
@@ -64,6 +66,13 @@ Network make_network(std::span<const PlacedLine> lines, const Sample& sample) {
     network.push_back(std::move(line));
   }
   return network;
+}
+
+void check_node_count(const Network& network) {
+  constexpr std::size_t node_limit = 500'000;
+  std::size_t count = 0;
+  for (const Line& line : network) count += line.nodes.size();
+  if (count > node_limit) throw std::runtime_error("the lines need more than " + std::to_string(node_limit) + " nodes");
 }
 
 void set_temperature(Network& network, const Sample& sample, double temperature) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -10,9 +12,22 @@
 
 namespace epidis {
 
+/// What a node knows of the lines outside its party, which are not summed at each time step. See `Schedule`.
+struct Background {
+  Stress stress = Stress::Zero();
+  double gap = INFINITY;            ///< To the nearest of them.
+  double leeway = INFINITY;         ///< How far the node may move before the stress is out of date.
+  Vector3 drift = Vector3::Zero();  ///< How far it has moved.
+};
+
+[[nodiscard]] inline Background interpolate(const Background& from, const Background& to, double fraction) {
+  return {from.stress + fraction * (to.stress - from.stress), std::min(from.gap, to.gap),
+          std::min(from.leeway, to.leeway), from.drift + fraction * (to.drift - from.drift)};
+}
+
 struct Node {
   Vector3 position;
-  /// The finite element correction. It changes slowly, so the node carries it from one solve to the next.
+  /// It changes slowly, so the node carries it from one solve to the next.
   Stress image_stress = Stress::Zero();
   Vector3 image_change = Vector3::Zero();  ///< What the last solve did to the force per length, over |b|.
 
@@ -21,6 +36,8 @@ struct Node {
   double potential = 0;
   double ambient_potential = 0;
   double emitted = 0;  ///< The volume of the vacancies given to the crystal in the last time step.
+
+  Background background{};
 };
 
 [[nodiscard]] inline Node interpolate(const Node& from, const Node& to, double fraction) {
@@ -28,7 +45,9 @@ struct Node {
           from.image_stress + fraction * (to.image_stress - from.image_stress),
           from.image_change + fraction * (to.image_change - from.image_change),
           from.potential + fraction * (to.potential - from.potential),
-          from.ambient_potential + fraction * (to.ambient_potential - from.ambient_potential)};
+          from.ambient_potential + fraction * (to.ambient_potential - from.ambient_potential),
+          0,
+          interpolate(from.background, to.background, fraction)};
 }
 
 /// A dislocation as a chain of straight segments, with ξ from the first node to the last. It is not wrapped into the
@@ -78,6 +97,9 @@ struct Exit {
 [[nodiscard]] Line reversed(Line line);
 
 [[nodiscard]] Network make_network(std::span<const PlacedLine> lines, const Sample& sample);
+
+/// Throws `std::runtime_error` if the lines have so many nodes that the job must have run away.
+void check_node_count(const Network& network);
 
 /// Lets the Burgers vectors follow the substrate's thermal expansion.
 void set_temperature(Network& network, const Sample& sample, double temperature);

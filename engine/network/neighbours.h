@@ -7,7 +7,7 @@
 namespace epidis {
 
 /// By line, then by node: how near the segments on either side of the node come to other dislocation, up to half a
-/// cell. Periodic images count, and so does a part of the same line that has curled back.
+/// cell. Periodic images count, and so do a part of the same line that has curled back and the node's background.
 using Clearances = std::vector<std::vector<double>>;
 
 [[nodiscard]] Clearances clearances_of(const Network& network, double cell_size);

@@ -55,7 +55,7 @@ std::optional<Network> Reactions::products(const Network& network, const Contact
   if (same_or_opposite(network[contact.first.line].indices, network[contact.second.line].indices)) {
     return annihilated(network, contact, stack.cell_size);
   }
-  std::optional<Network> lines = zipped(network, contact, stack, media_);
+  std::optional<Network> lines = zipped(network, contact, stack, *media_);
   const bool undone_before = lines && std::ranges::any_of(unzipped_, [&](const Unzipped& past) {
                                return same_or_opposite(past.indices, lines->front().indices) &&
                                       is_near(past.position, contact, network, stack);
@@ -80,6 +80,13 @@ bool Reactions::react_once(Network& network, const Stack& stack) {
                          return is_crossing(contact, network, stack);
                        });
   return false;
+}
+
+void Reactions::learn_from(const Reactions& other) {
+  for (const Unzipped& past : other.unzipped_) {
+    const auto same = [&](const Unzipped& known) { return known.position == past.position; };
+    if (std::ranges::none_of(unzipped_, same)) unzipped_.push_back(past);
+  }
 }
 
 bool Reactions::apply(Network& network, const Stack& stack) {

@@ -13,10 +13,13 @@ namespace epidis {
 /// The integrator brings no two lines past each other in one step, so every collision shows as such a contact.
 class Reactions {
  public:
-  explicit Reactions(const Media& media) : media_(media) {}
+  explicit Reactions(const Media& media) : media_(&media) {}
 
   /// Returns whether the network changed.
   bool apply(Network& network, const Stack& stack);
+
+  /// Takes over what `other` knows, along with its lines.
+  void learn_from(const Reactions& other);
 
   /// Whether the cores of two lines have overlapped without a reaction.
   [[nodiscard]] bool lines_cut_through() const { return lines_cut_through_; }
@@ -26,7 +29,7 @@ class Reactions {
   [[nodiscard]] std::optional<Network> products(const Network& network, const Contact& contact,
                                                 const Stack& stack) const;
 
-  const Media& media_;
+  const Media* media_;
   /// The true forces have undone these, so they do not form again until the lines have left the place.
   std::vector<Unzipped> unzipped_;
   bool lines_cut_through_ = false;

@@ -40,8 +40,8 @@ struct Film {
 
 void forces(benchmark::State& state, bool keep_tables) {
   const Film film(static_cast<int>(state.range(0)));
-  FarTables tables;
-  const Surroundings surroundings{film.stack, film.media, true, 1, 5, keep_tables ? &tables : nullptr};
+  OwnField field;
+  const Surroundings surroundings{film.stack, film.media, true, 1, 5, keep_tables ? &field : nullptr};
   if (keep_tables) benchmark::DoNotOptimize(total_forces(film.network, surroundings));
   while (state.KeepRunning()) benchmark::DoNotOptimize(total_forces(film.network, surroundings));
 }

@@ -29,7 +29,7 @@ double radius_after(const Problem& problem, Integrator integrator, double time, 
   Moment now(problem, media, 0, 0);
   for (int i = 1; i <= count; ++i) {
     const double limit = time * i / count;
-    while (now.elapsed < limit) now = stepper->advance(network, now, limit, 0).end;
+    while (now.elapsed < limit) now = stepper->advance(network, now, limit, {}).end;
   }
   return network[0].nodes[0].position.head<2>().norm();
 }

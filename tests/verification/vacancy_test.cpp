@@ -271,7 +271,9 @@ TEST(VacancyField, ConservesVacanciesAndStaysPositiveWhateverTheLinesEmit) {
             scale += std::abs(node.emitted);
           }
         }
-        field.advance(network, stack, time_step);
+        std::vector<Emission> emissions;
+        add_emissions(network, emissions);
+        field.advance(network, emissions, stack, time_step);
         const VacancyBudget budget = field.budget();
         worst = std::max(worst, std::abs(budget.held + budget.owed - start - emitted - budget.from_surfaces) / scale);
         ASSERT_GT(field.mean_supersaturation(stack).value(), 0);

@@ -2,6 +2,8 @@
 
 #include <cblas.h>
 
+#include "engine/core/parallel.h"
+
 namespace epidis::fe {
 namespace {
 
@@ -72,26 +74,23 @@ ElementOperator::ElementOperator(int unknown_count, std::span<const Element> ele
 }
 
 void ElementOperator::apply(const double* displacements, double* forces) {
-#pragma omp parallel
-  {
-    std::vector<double> nodal;
-#pragma omp for schedule(dynamic, 4)
-    for (const Batch& batch : batches_) {
-      const auto size = static_cast<int>(batch.matrix->rows());
-      const Eigen::Index node_count = Eigen::Index{size / 3} * batch.element_count;
-      nodal.resize(3 * node_count);
-      for (Eigen::Index node = 0; node < node_count; ++node) {
-        multiply_row(to_nodes_, batch.first_node + node, displacements, &nodal[3 * node]);
-      }
-      cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, size, batch.element_count, size, 1, batch.matrix->data(),
-                  size, nodal.data(), size, 0, &nodal_forces_(batch.first_node, 0), size);
+  for_each_index(batches_.size(), 4, [&](std::size_t index) {
+    thread_local std::vector<double> nodal;
+    const Batch& batch = batches_[index];
+    const auto size = static_cast<int>(batch.matrix->rows());
+    const Eigen::Index node_count = Eigen::Index{size / 3} * batch.element_count;
+    nodal.resize(3 * node_count);
+    for (Eigen::Index node = 0; node < node_count; ++node) {
+      multiply_row(to_nodes_, batch.first_node + node, displacements, &nodal[3 * node]);
     }
-    // Each unknown adds up its own forces, so the order of the sum is fixed.
-#pragma omp for
-    for (Eigen::Index unknown = 1; unknown < to_unknowns_.rows(); ++unknown) {
-      multiply_row(to_unknowns_, unknown, nodal_forces_.data(), forces + 3 * unknown);
-    }
-  }
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, size, batch.element_count, size, 1, batch.matrix->data(),
+                size, nodal.data(), size, 0, &nodal_forces_(batch.first_node, 0), size);
+  });
+  // Each unknown adds up its own forces, so the order of the sum is fixed.
+  for_each_index(to_unknowns_.rows() - 1, 1024, [&](std::size_t index) {
+    const auto unknown = static_cast<Eigen::Index>(index) + 1;
+    multiply_row(to_unknowns_, unknown, nodal_forces_.data(), forces + 3 * unknown);
+  });
   std::copy_n(displacements, 3, forces);
 }
 

@@ -13,8 +13,28 @@ struct alignas(64) ModeBatch {
   Lanes length;
 };
 
-/// The wave vectors that every band uses, shortest first. The field is real, so only one of ±k is there.
+/// The wave vectors that the bands use, shortest first. The field is real, so only one of ±k is there.
 [[nodiscard]] const std::vector<ModeBatch>& mode_lattice();
+
+/// Where the sums are cut off.
+struct Precision {
+  /// In lattice spacings. It should make the period of an octave over three ranges: one for the points, and one on
+  /// either side for their sources.
+  int lattice_radius;
+  double filter_end;  ///< The wavenumber, times the blur, at which the filter ends.
+  double
+      range_in_blurs;  ///< At a distance r, smoothing changes the field of a line by about 120 (blur / r)⁶ of itself.
+  double spent_exponent;  ///< A wave counts as gone once it has decayed by e to this power.
+  double straightening;   ///< A band takes for a line any chord that strays from it by this fraction of the blur.
+
+  /// How many entries of `mode_lattice` it needs.
+  [[nodiscard]] std::size_t batch_count() const;
+};
+
+/// Errors of about 1e-4.
+inline constexpr Precision fine_precision{26, 3.6, 7, 10, 0.01};
+/// For the stress that nodes carry, which is allowed to lag by far more than this errs.
+inline constexpr Precision quick_precision{16, 3.1, 4.7, 6, 0.015};
 
 /// What a field smoothed over `blur` has beyond one smoothed over `coarser_blur`. That is felt only within `range` of
 /// its source, so any square of side `period` can stand in for the cell.
@@ -23,6 +43,7 @@ struct Band {
   double blur = 0;
   double coarser_blur = 0;  ///< Infinite for the lowest band, like its range. Its period is the cell.
   double range = 0;
+  Precision precision{};
 
   /// The band's share of a mode.
   [[nodiscard]] double weight(double wavenumber) const;
@@ -31,6 +52,6 @@ struct Band {
 };
 
 /// Bands of at most an octave, lowest first. Their sum is the field at `resolved` or more from its singularities.
-[[nodiscard]] std::vector<Band> make_bands(double cell_size, double resolved);
+[[nodiscard]] std::vector<Band> make_bands(double cell_size, double resolved, const Precision& precision);
 
 }  // namespace epidis::spectral

@@ -249,7 +249,7 @@ LayeredModes::LayeredModes(std::span<const Region> regions, std::span<const Wave
   modes_.kx = spacing * lattice.x;
   modes_.ky = spacing * lattice.y;
   modes_.inverse_length = 1 / length;
-  modes_.depth = spent_exponent / (length[0] * slowest_decay);
+  modes_.depth = band.precision.spent_exponent / (length[0] * slowest_decay);
   for (int lane = 0; lane < lane_count; ++lane) {
     // Twice, for the mode at −k.
     modes_.weight[lane] = 2 * band.weight(length[lane]) / (band.period * band.period);

@@ -8,9 +8,6 @@
 
 namespace epidis::spectral {
 
-/// A wave counts as gone once it has decayed by e to this power.
-inline constexpr double spent_exponent = 10;
-
 /// A stress in Voigt order, in the first six lanes.
 struct alignas(64) StressSum {
   Lanes voigt{};

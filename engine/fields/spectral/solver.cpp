@@ -1,20 +1,18 @@
 #include "engine/fields/spectral/solver.h"
 
 #include <algorithm>
-#include <stdexcept>
+#include <array>
 
 #include "engine/core/geometry.h"
+#include "engine/core/parallel.h"
 #include "engine/fields/spectral/layered.h"
 #include "engine/fields/virtual_lines.h"
 
 namespace epidis::spectral {
 namespace {
 
-/// A band cannot tell a line from a chord that strays from it by this fraction of the blur.
-constexpr double straightening_tolerance = 0.01;
-
 /// The modes are summed in this many parts, whatever the number of threads, so that rounding does not depend on it.
-constexpr std::size_t part_count = 32;
+constexpr std::size_t part_count = 16;
 
 /// Keeps only the points that matter, as Douglas and Peucker do.
 Polyline straightened(const Polyline& line, double tolerance) {
@@ -40,32 +38,29 @@ Polyline straightened(const Polyline& line, double tolerance) {
   return result;
 }
 
-/// So far down that the end of a line there has no effect.
-double floor_under(const Network& network, const Stack& stack) {
-  double lowest = stack.slabs.front().top;
-  for (const Line& line : network) {
-    for (const Node& node : line.nodes) lowest = std::min(lowest, node.position.z());
-  }
-  return lowest - endless_cells * stack.cell_size;
-}
-
 class Solution final : public ImageField {
  public:
   Solution(const Network& network, const Stack& stack, std::vector<Region> regions,
-           std::vector<const WaveTable*> tables, double refine)
+           std::vector<const WaveTable*> tables, double refine, const Precision& precision)
       : stack_(stack),
-        floor_(floor_under(network, stack)),
+        floor_(floor_under(network, stack.cell_size, stack.slabs.front().top)),
         lines_(real_lines(network, stack, floor_)),
         regions_(std::move(regions)),
         tables_(std::move(tables)),
-        refine_(refine) {
+        refine_(refine),
+        precision_(precision) {
     for (const WaveTable* table : tables_) slowest_decay_ = std::min(slowest_decay_, table->slowest_decay);
   }
 
   [[nodiscard]] std::vector<Stress> stress(std::span<const Spot> spots) const override {
-    std::vector<Stress> stresses(spots.size(), Stress::Zero());
-    for (const Band& band : make_bands(stack_.cell_size, resolved_beyond())) {
-      add_band(band, tiles_for(band, targets_for(band, spots)), stresses);
+    const std::vector<Band> bands = make_bands(stack_.cell_size, resolved_beyond(), precision_);
+    std::vector<std::vector<Stress>> by_band(bands.size(), std::vector<Stress>(spots.size(), Stress::Zero()));
+    for_each_index(bands.size(), [&](std::size_t i) {
+      add_band(bands[i], tiles_for(bands[i], targets_for(bands[i], spots)), by_band[i]);
+    });
+    std::vector<Stress> stresses = by_band.front();
+    for (std::size_t band = 1; band < bands.size(); ++band) {
+      for (std::size_t i = 0; i < spots.size(); ++i) stresses[i] += by_band[band][i];
     }
     return stresses;
   }
@@ -94,9 +89,10 @@ class Solution final : public ImageField {
     std::vector<Polyline> lines;
     lines.reserve(lines_.size());
     for (const Polyline& line : lines_) {
-      lines.push_back(straightened(line, straightening_tolerance * band.blur));
+      lines.push_back(straightened(line, precision_.straightening * band.blur));
     }
-    const double reach = std::min(band.range, spent_exponent * band.period / (2 * std::numbers::pi)) / slowest_decay_;
+    const double reach =
+        std::min(band.range, precision_.spent_exponent * band.period / (2 * std::numbers::pi)) / slowest_decay_;
     return make_tiles(band, reach, stack_.cell_size, regions_, with_virtual_lines(std::move(lines), stack_, floor_),
                       targets);
   }
@@ -105,7 +101,7 @@ class Solution final : public ImageField {
   [[nodiscard]] std::vector<StressSum> sum_part(const Band& band, std::size_t part, std::span<const Tile> tiles,
                                                 std::size_t target_count) const {
     std::vector<LayeredModes> batches;
-    for (std::size_t batch = part; batch < mode_lattice().size(); batch += part_count) {
+    for (std::size_t batch = part; batch < precision_.batch_count(); batch += part_count) {
       batches.emplace_back(regions_, tables_, slowest_decay_, band, batch);
     }
     std::vector<StressSum> sums(target_count);
@@ -121,18 +117,18 @@ class Solution final : public ImageField {
     if (tiles.empty()) return;
     std::size_t target_count = 0;
     for (const Tile& tile : tiles) target_count += tile.targets.size();
-    std::vector<Voigt> totals(target_count, Voigt::Zero());
-#pragma omp parallel for ordered schedule(dynamic)
-    for (std::size_t part = 0; part < part_count; ++part) {
-      const std::vector<StressSum> sums = sum_part(band, part, tiles, target_count);
-#pragma omp ordered
-      for (std::size_t i = 0; i < sums.size(); ++i) {
-        for (int k = 0; k < 6; ++k) totals[i][k] += sums[i].voigt[k];
-      }
-    }
-    auto total = totals.begin();
+    std::array<std::vector<StressSum>, part_count> parts;
+    for_each_index(part_count, [&](std::size_t part) { parts[part] = sum_part(band, part, tiles, target_count); });
+    std::size_t index = 0;
     for (const Tile& tile : tiles) {
-      for (const Target& target : tile.targets) stresses[target.spot] += target.weight * from_voigt(*total++);
+      for (const Target& target : tile.targets) {
+        Voigt total = Voigt::Zero();
+        for (const std::vector<StressSum>& sums : parts) {
+          for (int k = 0; k < 6; ++k) total[k] += sums[index].voigt[k];
+        }
+        stresses[target.spot] += target.weight * from_voigt(total);
+        ++index;
+      }
     }
   }
 
@@ -142,13 +138,14 @@ class Solution final : public ImageField {
   std::vector<Region> regions_;
   std::vector<const WaveTable*> tables_;  ///< By region.
   double refine_;
+  Precision precision_;
   double slowest_decay_ = 1;
 };
 
 }  // namespace
 
 std::unique_ptr<ImageField> Solver::image_field(const Network& network, const Stack& stack, const Media& media,
-                                                double refine) {
+                                                double refine, const Precision& precision) {
   std::vector<Region> regions = media.regions(stack);
   std::vector<const WaveTable*> tables;
   for (const Region& region : regions) {
@@ -156,7 +153,7 @@ std::unique_ptr<ImageField> Solver::image_field(const Network& network, const St
     if (!table) table = std::make_shared<const WaveTable>(region.medium->stiffness());
     tables.push_back(table.get());
   }
-  return std::make_unique<Solution>(network, stack, std::move(regions), std::move(tables), refine);
+  return std::make_unique<Solution>(network, stack, std::move(regions), std::move(tables), refine, precision);
 }
 
 }  // namespace epidis::spectral

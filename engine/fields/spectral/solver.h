@@ -5,6 +5,7 @@
 
 #include "engine/fields/image_field.h"
 #include "engine/fields/media.h"
+#include "engine/fields/spectral/bands.h"
 #include "engine/network/line.h"
 
 namespace epidis::spectral {
@@ -17,7 +18,7 @@ class Solver {
  public:
   /// The result refers to `stack` and to this solver. It does its work when it is asked for stresses.
   [[nodiscard]] std::unique_ptr<ImageField> image_field(const Network& network, const Stack& stack, const Media& media,
-                                                        double refine);
+                                                        double refine, const Precision& precision = fine_precision);
 
  private:
   std::map<const Medium*, std::shared_ptr<const WaveTable>> tables_;

@@ -1,0 +1,47 @@
+#include "engine/scheduling/lag_limits.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace epidis {
+namespace {
+
+// The error may be the larger of these shares: of misfit and load, and of the background itself.
+constexpr double of_driving = 0.01, of_background = 0.02;
+
+/// Of the gap. Two lines that each overstep it by half still do not meet.
+constexpr double most_leeway = 0.25;
+
+constexpr double least_leeway = 1;
+
+double typical_burgers(const Network& network) {
+  double sum = 0;
+  for (const Line& line : network) sum += line.burgers.squaredNorm();
+  return std::sqrt(sum / static_cast<double>(network.size()));
+}
+
+}  // namespace
+
+LagLimits::LagLimits(const Network& network, const Stack& stack, double refine)
+    : strength_(stack.slabs.back().stiffness.shear_modulus() * typical_burgers(network) / (2 * std::numbers::pi)),
+      refine_(refine) {
+  for (const Slab& slab : stack.slabs) driving_stress_ = std::max(driving_stress_, slab.stress.cwiseAbs().maxCoeff());
+}
+
+double LagLimits::tolerance(double background) const {
+  return std::max(of_driving * driving_stress_, of_background * background) / refine_;
+}
+
+double LagLimits::leeway(double gap) const {
+  const double stress = strength_ / gap;
+  return gap * std::min(tolerance(stress) / stress, most_leeway);
+}
+
+double LagLimits::reach() const {
+  const double wanted = least_leeway * refine_;
+  return std::max(least_leeway / most_leeway,
+                  std::min(wanted / of_background, std::sqrt(wanted * strength_ / (of_driving * driving_stress_))));
+}
+
+}  // namespace epidis

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "engine/network/line.h"
+
+namespace epidis {
+
+/// How far out of date the background stress may be, and the distances that follow from that.
+class LagLimits {
+ public:
+  LagLimits(const Network& network, const Stack& stack, double refine);
+
+  /// The error allowed in a background stress of this size.
+  [[nodiscard]] double tolerance(double background) const;
+  /// The motion that makes that error, `gap` away from a line.
+  [[nodiscard]] double leeway(double gap) const;
+  /// Lines nearer than this would have too little leeway to be worth moving apart from each other.
+  [[nodiscard]] double reach() const;
+
+ private:
+  double driving_stress_ = 0;
+  double strength_;  ///< A line's stress times the distance from it.
+  double refine_;
+};
+
+}  // namespace epidis

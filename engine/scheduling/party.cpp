@@ -1,0 +1,127 @@
+#include "engine/scheduling/party.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/core/stopwatch.h"
+#include "engine/topology/escape.h"
+#include "engine/topology/extension.h"
+
+namespace epidis {
+namespace {
+
+/// A step may take a whole leeway, so half of one is all that can be spent before it.
+bool has_leeway(const Network& lines) {
+  return std::ranges::all_of(lines, [](const Line& line) {
+    return std::ranges::all_of(
+        line.nodes, [](const Node& node) { return node.background.drift.norm() < node.background.leeway / 2; });
+  });
+}
+
+}  // namespace
+
+Party::Party(const Moment& start)
+    : now(start), stepper_(make_stepper(start.problem->numerics.integrator, start.step())), reactions_(*start.media) {}
+
+std::unique_ptr<Party> Party::offshoot() const {
+  auto party = std::make_unique<Party>(now);
+  party->stepper_->follow(*stepper_);
+  party->reactions_ = reactions_;
+  party->image = image;
+  return party;
+}
+
+void Party::learn_from(const Party& other) {
+  reactions_.learn_from(other.reactions_);
+  image = {std::max(image.travel, other.image.travel), std::min(image.interval, other.image.interval)};
+  if (asleep() || other.asleep()) rouse();
+}
+
+void Party::prepare(Network& lines, std::size_t line_count) const {
+  const Physics& physics = now.problem->physics;
+  const double rate = now.step().growth_rate();
+  const Clearances clearances = clearances_of(lines, now.stack.cell_size);
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    const Resolution resolution = resolution_of(lines[i], now, line_count);
+    remesh(lines[i], resolution.spacing, now.stack, clearances[i]);
+    if (physics.extension && rate > 0 && !lines[i].pinned && resolution.boundary_layer == 0) {
+      turn_tips(lines[i], now.stack, *now.media, physics, rate);
+    }
+  }
+  check_node_count(lines);
+}
+
+bool Party::change_topology(Network& lines) {
+  const bool escaped = remove_escaped(lines, now.stack);
+  const bool reacted = now.problem->physics.reactions && reactions_.apply(lines, now.stack);
+  return escaped || reacted;
+}
+
+Outcome Party::run(Network& lines, const Errand& errand) {
+  Outcome outcome;
+  bool any_change = false;
+  for (;;) {
+    const Stopwatch watch;
+    const StepTaken taken =
+        stepper_->advance(lines, now, errand.until, {errand.exit_radius, errand.line_count, &field});
+    outcome.motion_seconds += watch.seconds();
+    const ScopedTimer timer(outcome.segment_seconds);
+    add_emissions(lines, outcome.emissions);
+    const double rise = std::abs(taken.end.stack.top() - now.stack.top());
+    now = taken.end;
+    const bool changed = change_topology(lines);
+    any_change = any_change || changed;
+
+    const double gone = taken.travel - rise + (changed ? errand.exit_radius : 0);
+    image.travel += rise + gone;
+    outcome.travel += gone;
+    outcome.length += taken.length;
+    outcome.held = outcome.held || taken.held;
+    ++outcome.steps;
+    outcome.line_steps += std::ssize(lines);
+    const bool arrived = errand.one_step || now.elapsed == errand.until || errand.stop.stop_requested();
+    // What growth alone does to the image stress can wait for the end of the interval.
+    const bool outran_images = now.problem->physics.elastic && image.due() && outcome.travel >= errand.exit_radius;
+    if (arrived || outran_images || !has_leeway(lines)) break;
+    prepare(lines, errand.line_count);
+  }
+  outcome.cut_through = reactions_.lines_cut_through();
+  if (errand.may_sleep && now.elapsed == errand.until && !any_change && !outcome.held)
+    consider_sleep(lines, outcome.length);
+  return outcome;
+}
+
+void Party::consider_sleep(const Network& lines, double watched_for) {
+  const Step& step = now.step();
+  if (step.growth_rate() < 0 || step.end_temperature != step.start_temperature) return;
+  double moved = 0;
+  for (const Line& line : lines) {
+    if (step.growth_rate() > 0 && (line.start == LineEnd::top || line.end == LineEnd::top)) return;
+    for (const Node& node : line.nodes) moved = std::max(moved, node.background.drift.norm());
+  }
+  const double unnoticed = 0.1 / std::pow(now.refine(), 2);
+  // Slow motion may gather speed, so no nap is longer than the step has lasted.
+  const double length = moved > 0 ? std::min(watched_for * unnoticed / moved, now.elapsed) : now.elapsed;
+  if (length > 2 * watched_for) nap_ = Nap{now.elapsed, now.elapsed + length};
+}
+
+void Party::rouse() {
+  nap_.reset();
+  image.travel = image.interval;
+}
+
+Outcome Party::catch_up(Network& lines, Errand errand) {
+  const Moment present = now;
+  Outcome outcome;
+  if (nap_ && nap_->since < present.elapsed) {
+    now = present.at(nap_->since);
+    errand.until = present.elapsed;
+    errand.may_sleep = false;
+    outcome = run(lines, errand);
+    now = present;
+  }
+  rouse();
+  return outcome;
+}
+
+}  // namespace epidis

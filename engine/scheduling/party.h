@@ -1,0 +1,89 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <stop_token>
+#include <vector>
+
+#include "engine/fields/image_stress.h"
+#include "engine/integration/time_stepper.h"
+#include "engine/mobility/vacancy_field.h"
+#include "engine/scheduling/background.h"
+#include "engine/topology/reactions.h"
+
+namespace epidis {
+
+/// How far a party is to go. It stops sooner if its background or its image stress is out of date.
+struct Errand {
+  double until = 0;
+  bool one_step = false;
+  bool may_sleep = false;
+  double exit_radius = 0;
+  std::size_t line_count = 1;
+  std::stop_token stop{};
+};
+
+/// What happened on an errand.
+struct Outcome {
+  int steps = 0;
+  long line_steps = 0;
+  double length = 0;  ///< A burst of glide can take less time than shows on the clock.
+  double travel = 0;  ///< How much further than the surface any line moved.
+  std::vector<Emission> emissions;
+  bool held = false;  ///< See `StallGuard`.
+  bool cut_through = false;
+  double segment_seconds = 0;
+  double motion_seconds = 0;
+};
+
+/// Lines that lie near each other, and share a clock and a time step. It knows their history but does not hold them.
+class Party {
+ public:
+  explicit Party(const Moment& start);
+
+  /// One that goes on from here with some of the lines.
+  [[nodiscard]] std::unique_ptr<Party> offshoot() const;
+  /// Takes in lines from `other`, which keep to this party's clock and step.
+  void learn_from(const Party& other);
+
+  /// Adapts the segments, and turns the ends that need it. It comes before `run`.
+  void prepare(Network& lines, std::size_t line_count) const;
+  Outcome run(Network& lines, const Errand& errand);
+
+  /// A party whose lines are clear of the moving surface and next to rest falls asleep at the end of an errand. Its
+  /// clock is then moved on for it.
+  [[nodiscard]] bool asleep() const { return nap_.has_value(); }
+  /// Whether it has slept as long as its lines may be left.
+  [[nodiscard]] bool is_rested() const { return nap_ && now.elapsed >= nap_->until; }
+  /// Makes up for the time that it slept, under the stress that it fell asleep with.
+  Outcome catch_up(Network& lines, Errand errand);
+  /// Gives up that time, in which its lines would have moved by less than the error of a time step.
+  void rouse();
+
+  /// The height of the surface that its lines are shaped to. Those of a sleeper fit any that is to come.
+  [[nodiscard]] std::optional<double> surface() const {
+    return asleep() ? std::nullopt : std::optional(now.stack.top());
+  }
+  [[nodiscard]] double proposal() const { return stepper_->proposal(); }
+
+  Moment now;
+  OwnField field;
+  ImagePace image;
+  Sentinels sentinels;
+
+ private:
+  struct Nap {
+    double since;
+    double until;
+  };
+
+  void consider_sleep(const Network& lines, double watched_for);
+  /// Returns whether anything changed.
+  bool change_topology(Network& lines);
+
+  std::unique_ptr<TimeStepper> stepper_;
+  Reactions reactions_;
+  std::optional<Nap> nap_;
+};
+
+}  // namespace epidis

@@ -1,0 +1,121 @@
+#include "engine/scheduling/proximity.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "engine/core/parallel.h"
+
+namespace epidis {
+namespace {
+
+/// Disjoint sets of lines, each named by its first.
+class LineSets {
+ public:
+  explicit LineSets(std::size_t count) : parents_(count) { std::iota(parents_.begin(), parents_.end(), 0); }
+
+  std::size_t find(std::size_t line) {
+    while (parents_[line] != line) line = parents_[line] = parents_[parents_[line]];
+    return line;
+  }
+
+  void join(std::size_t first, std::size_t second) {
+    const auto [low, high] = std::minmax({find(first), find(second)});
+    parents_[high] = low;
+  }
+
+ private:
+  std::vector<std::size_t> parents_;
+};
+
+/// With each line moved by whole cells to lie by the first.
+Box bounds_of(const Network& network, std::span<const std::size_t> members, double cell_size) {
+  Box all;
+  for (const std::size_t index : members) {
+    Box own;
+    for (const Node& node : network[index].nodes) own.extend(node.position);
+    if (!all.isEmpty())
+      own.translate(all.center() + nearest_image(own.center() - all.center(), cell_size) - own.center());
+    all.extend(own);
+  }
+  return all;
+}
+
+}  // namespace
+
+Proximity::Proximity(Network& network, double cell_size)
+    : network_(network), cell_size_(cell_size), search_(network, cell_size) {
+  for (std::size_t i = 0; i < network.size(); ++i) {
+    if (network[i].start == LineEnd::anchor) anchors_.push_back({network[i].nodes.front().position, i});
+    if (network[i].end == LineEnd::anchor) anchors_.push_back({network[i].nodes.back().position, i});
+  }
+  std::ranges::sort(anchors_, std::ranges::greater(), [](const Anchor& anchor) { return anchor.position.z(); });
+}
+
+std::span<const Run> Proximity::runs_of(std::size_t line) const {
+  return std::ranges::equal_range(search_.runs(), line, {}, &Run::line);
+}
+
+template <class Found>
+void Proximity::continuations(const Vector3& point, const Found& found) const {
+  for (const Anchor& anchor : anchors_) {
+    if (anchor.position.z() <= point.z()) return;
+    found(anchor.line, nearest_image(point - anchor.position, cell_size_).head<2>().norm());
+  }
+}
+
+std::vector<std::size_t> Proximity::joined(std::span<const std::size_t> parties, std::span<const std::size_t> moving,
+                                           double reach) const {
+  std::vector<std::vector<std::size_t>> neighbours(moving.size());
+  for_each_index(moving.size(), [&](std::size_t i) {
+    for (const Run& run : runs_of(moving[i])) {
+      std::ranges::copy(search_.lines_near(run, reach, parties), std::back_inserter(neighbours[i]));
+    }
+    for (const Node& node : network_[moving[i]].nodes) {
+      continuations(node.position, [&](std::size_t line, double distance) {
+        if (distance < reach) neighbours[i].push_back(line);
+      });
+    }
+  });
+
+  LineSets sets(parties.size());
+  std::vector<std::optional<std::size_t>> firsts(parties.size());
+  for (std::size_t line = 0; line < parties.size(); ++line) {
+    std::optional<std::size_t>& first = firsts[parties[line]];
+    if (!first) first = line;
+    sets.join(*first, line);
+  }
+  for (std::size_t i = 0; i < moving.size(); ++i) {
+    for (const std::size_t other : neighbours[i]) sets.join(moving[i], other);
+  }
+  std::vector<std::size_t> numbers(parties.size());
+  for (std::size_t line = 0; line < numbers.size(); ++line) numbers[line] = sets.find(line);
+  return numbers;
+}
+
+std::optional<Vector3> Proximity::measure_room(std::span<const std::size_t> parties,
+                                               std::span<const std::size_t> members, const LagLimits& limits) {
+  const Box bounds = bounds_of(network_, members, cell_size_);
+  const double to_images = cell_size_ - bounds.sizes().head<2>().maxCoeff();
+  const bool compact = to_images > std::max(cell_size_ / 4, 2 * limits.reach());
+  for (const std::size_t index : members) {
+    std::vector<Node>& nodes = network_[index].nodes;
+    std::vector<double> gaps(nodes.size(), compact ? to_images : cell_size_);
+    for (const Run& run : runs_of(index)) {
+      const std::vector<double> distances = search_.nearest_to(run, parties);
+      for (std::size_t segment = run.first; segment < run.end; ++segment) {
+        for (const std::size_t i : {segment, segment + 1}) gaps[i] = std::min(gaps[i], distances[segment - run.first]);
+      }
+    }
+    if (network_[index].joined()) gaps.front() = gaps.back() = std::min(gaps.front(), gaps.back());
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      continuations(nodes[i].position, [&](std::size_t line, double distance) {
+        if (parties[line] != parties[index]) gaps[i] = std::min(gaps[i], std::max(distance, limits.reach() / 4));
+      });
+      nodes[i].background.gap = gaps[i];
+      nodes[i].background.leeway = limits.leeway(gaps[i]);
+    }
+  }
+  return compact ? std::optional<Vector3>(bounds.center()) : std::nullopt;
+}
+
+}  // namespace epidis

@@ -1,0 +1,166 @@
+#include "engine/scheduling/schedule.h"
+
+#include <algorithm>
+
+#include "engine/core/parallel.h"
+#include "engine/core/stopwatch.h"
+#include "engine/scheduling/grouping.h"
+#include "engine/scheduling/lag_limits.h"
+
+namespace epidis {
+namespace {
+
+void add_to_tally(std::span<const Outcome> outcomes, double seconds, Tally& tally) {
+  int steps = 0;
+  double on_segments = 0, on_motion = 0;
+  for (const Outcome& outcome : outcomes) {
+    steps = std::max(steps, outcome.steps);
+    on_segments += outcome.segment_seconds;
+    on_motion += outcome.motion_seconds;
+    tally.line_steps += outcome.line_steps;
+    tally.held = tally.held || outcome.held;
+    tally.cut_through = tally.cut_through || outcome.cut_through;
+  }
+  if (on_motion == 0) return;
+  tally.steps += steps;
+  tally.seconds.segments += seconds * on_segments / (on_segments + on_motion);
+  tally.seconds.motion += seconds * on_motion / (on_segments + on_motion);
+}
+
+}  // namespace
+
+Schedule::Schedule(Network& network, const Moment& start, ImageStress& images, Tally& tally, std::stop_token stop)
+    : network_(network),
+      now_(start),
+      images_(images),
+      tally_(tally),
+      stop_(std::move(stop)),
+      roster_(start, network.size()),
+      carried_(images, tally.seconds),
+      proposal_(first_step(start.step())) {}
+
+Interval Schedule::advance(double limit, bool may_sleep) {
+  Interval interval{now_, 0, {}};
+  wake_parties(!may_sleep, interval);
+  {
+    const ScopedTimer timer(tally_.seconds.segments);
+    form_parties(network_, roster_, now_);
+  }
+  if (roster_.size() == 1) {
+    advance_as_one(limit, interval);
+  } else {
+    advance_in_parties(limit, may_sleep, interval);
+  }
+  images_.add_travel(std::abs(interval.end.stack.top() - now_.stack.top()));
+  now_ = interval.end;
+  set_temperature(network_, now_.problem->sample, now_.stack.temperature);
+  check_node_count(network_);
+  return interval;
+}
+
+void Schedule::wake_parties(bool all, Interval& interval) {
+  if (network_.empty()) return;
+  const LagLimits limits(network_, now_.stack, now_.refine());
+  const std::vector<std::size_t> waking = roster_.select([&](const Party& party) {
+    const bool stirred = party.sentinels.change > limits.tolerance(party.sentinels.size) / 2;
+    return party.asleep() && (all || stirred || party.is_rested());
+  });
+  const Task catch_up = [](Party& party, Network& lines, const Errand& errand) {
+    return party.catch_up(lines, errand);
+  };
+  if (!waking.empty()) send(waking, catch_up, {}, interval);
+}
+
+void Schedule::advance_as_one(double limit, Interval& interval) {
+  run_round({.until = limit, .one_step = true}, {}, interval);
+  interval.end = roster_[0].now;
+  proposal_ = roster_[0].proposal();
+}
+
+void Schedule::advance_in_parties(double limit, bool may_sleep, Interval& interval) {
+  const double end = interval_end(limit);
+  interval.end = now_.at(end);
+  const std::vector<std::size_t> sleepers = roster_.select(&Party::asleep);
+  for (const std::size_t party : sleepers) roster_[party].now = interval.end;
+  if (const auto found = run_round({.until = end, .may_sleep = may_sleep}, sleepers, interval)) adapt_interval(*found);
+  while (!behind(end).empty() && !stop_.stop_requested()) {
+    {
+      const ScopedTimer timer(tally_.seconds.segments);
+      join_parties(network_, roster_, now_, end);
+    }
+    run_round({.until = end}, {}, interval);
+  }
+  interval.length = end - now_.elapsed;
+}
+
+double Schedule::interval_end(double limit) const {
+  const double for_images = images_.longest_rise() / std::abs(now_.step().growth_rate());
+  // Much less than this would be lost in the rounding of the clock.
+  const double longest = std::max(std::min({proposal_, longest_step(now_), for_images}), 1e-12 * limit);
+  const double count = std::ceil((limit - now_.elapsed) / longest);
+  return count <= 1 ? limit : now_.elapsed + (limit - now_.elapsed) / count;
+}
+
+void Schedule::adapt_interval(const BackgroundChange& found) {
+  if (network_.empty()) return;
+  const double tolerance = LagLimits(network_, now_.stack, now_.refine()).tolerance(found.size) / 2;
+  const double factor = found.change > 0 ? std::clamp(tolerance / found.change, 0.5, 2.0) : 2;
+  // No interval passes a frame.
+  proposal_ =
+      std::min({proposal_ * factor, 2 * longest_step(now_), now_.step().duration / now_.problem->output.frames});
+}
+
+std::vector<std::size_t> Schedule::behind(double time) const {
+  return roster_.select([&](const Party& party) { return party.now.elapsed < time; });
+}
+
+std::optional<BackgroundChange> Schedule::run_round(const Errand& errand, std::vector<std::size_t> watched,
+                                                    Interval& interval) {
+  std::vector<std::size_t> parties = behind(errand.until);
+  // Those with the shortest steps have the most to do, and go first.
+  std::ranges::stable_sort(parties, {}, [&](std::size_t party) { return roster_[party].proposal(); });
+  prepare(parties);
+  const Moment* earliest = nullptr;
+  for (const std::size_t party : parties) {
+    if (earliest == nullptr || roster_[party].now.elapsed < earliest->elapsed) earliest = &roster_[party].now;
+    watched.push_back(party);
+  }
+  const std::optional<BackgroundChange> found =
+      carried_.refresh(network_, roster_, watched, earliest ? *earliest : now_);
+  const Task run = [](Party& party, Network& lines, const Errand& its) { return party.run(lines, its); };
+  send(parties, run, errand, interval);
+  return found;
+}
+
+void Schedule::prepare(std::span<const std::size_t> parties) {
+  const ScopedTimer timer(tally_.seconds.segments);
+  for_each_index(parties.size(), [&](std::size_t i) {
+    Network lines = roster_.take_lines(network_, parties[i]);
+    roster_[parties[i]].prepare(lines, network_.size());
+    for (std::size_t k = 0; k < lines.size(); ++k) network_[roster_.members(parties[i])[k]] = std::move(lines[k]);
+  });
+}
+
+void Schedule::send(std::span<const std::size_t> parties, Task task, Errand errand, Interval& interval) {
+  errand.exit_radius = images_.exit_radius();
+  errand.line_count = network_.size();
+  errand.stop = stop_;
+  const Stopwatch watch;
+  std::vector<Network> lines(parties.size());
+  std::vector<Outcome> outcomes(parties.size());
+  for_each_index(parties.size(), [&](std::size_t i) {
+    lines[i] = roster_.take_lines(network_, parties[i]);
+    outcomes[i] = task(roster_[parties[i]], lines[i], errand);
+  });
+  add_to_tally(outcomes, watch.seconds(), tally_);
+  for (std::size_t i = 0; i < parties.size(); ++i) {
+    const auto share = static_cast<double>(roster_.members(parties[i]).size()) /
+                       static_cast<double>(std::max<std::size_t>(network_.size(), 1));
+    images_.add_travel(share * outcomes[i].travel);
+    interval.length = outcomes[i].length;
+    std::ranges::copy(outcomes[i].emissions, std::back_inserter(interval.emissions));
+  }
+  roster_.put_back(network_, parties, lines);
+}
+
+}  // namespace epidis

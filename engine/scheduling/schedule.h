@@ -1,0 +1,57 @@
+#pragma once
+
+#include <stop_token>
+#include <vector>
+
+#include "engine/scheduling/carried_fields.h"
+#include "engine/scheduling/roster.h"
+
+namespace epidis {
+
+/// From one time at which all lines are on the same clock to the next.
+struct Interval {
+  Moment end;
+  double length = 0;
+  std::vector<Emission> emissions;
+};
+
+/// Moves the lines through one step of the recipe, each party of neighbours with time steps of its own.
+///
+/// A party sums its own field at each of its steps. The rest of the field is its background, which the nodes carry. In
+/// a round each party gets a fresh background and then runs, until the interval's end or until it has moved too far for
+/// that background. Those that stopped early go into another round, so a burst of glide costs the others nothing.
+class Schedule {
+ public:
+  /// `network`, `images` and `tally` must outlive it.
+  Schedule(Network& network, const Moment& start, ImageStress& images, Tally& tally, std::stop_token stop);
+
+  /// Goes to the time `limit` at the latest. Lines may sleep only if nothing but stress can set them moving. If a stop
+  /// is requested they are left on different clocks.
+  Interval advance(double limit, bool may_sleep);
+
+ private:
+  using Task = Outcome (*)(Party& party, Network& lines, const Errand& errand);
+
+  void wake_parties(bool all, Interval& interval);
+  void advance_as_one(double limit, Interval& interval);
+  void advance_in_parties(double limit, bool may_sleep, Interval& interval);
+  [[nodiscard]] double interval_end(double limit) const;
+  void adapt_interval(const BackgroundChange& found);
+
+  [[nodiscard]] std::vector<std::size_t> behind(double time) const;
+  /// Returns how the background had changed, if there is one. `watched` are the sleepers whose stress is checked.
+  std::optional<BackgroundChange> run_round(const Errand& errand, std::vector<std::size_t> watched, Interval& interval);
+  void prepare(std::span<const std::size_t> parties);
+  void send(std::span<const std::size_t> parties, Task task, Errand errand, Interval& interval);
+
+  Network& network_;
+  Moment now_;
+  ImageStress& images_;
+  Tally& tally_;
+  std::stop_token stop_;
+  Roster roster_;
+  CarriedFields carried_;
+  double proposal_;  ///< For the length of an interval.
+};
+
+}  // namespace epidis
