@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "engine/analysis/analysis.h"
+#include "engine/analysis/snapshots.h"
 #include "engine/core/stopwatch.h"
 #include "engine/fields/image_stress.h"
 #include "engine/fields/probes.h"
@@ -33,7 +34,7 @@ class Simulation {
         network_(make_network(problem.lines, problem.sample)),
         stack_(starting_stack(problem.sample)),
         duration_(total_duration(problem)) {
-    results_.history.push_back(frame());
+    record_frame();
   }
 
   /// Returns false if it was stopped.
@@ -58,7 +59,7 @@ class Simulation {
 
       stack_ = now.stack;
       time_ = begun + now.elapsed;
-      if (now.elapsed == limit && frame_time <= duration + slack) results_.history.push_back(frame());
+      if (now.elapsed == limit && frame_time <= duration + slack) record_frame();
       if (on_progress) on_progress(std::min(time_ / duration_, 1.0), frame());
     }
     return true;
@@ -67,6 +68,7 @@ class Simulation {
   Results finish() {
     // A last step too short to have a frame of its own must still show.
     results_.history.back() = frame();
+    results_.snapshots = std::move(snapshots_).finish(results_.history.size() - 1, network_, stack_);
     measure_probes();
     for (const Line& line : network_) results_.lines.push_back({line.burgers, line.polyline().points});
     results_.layers = analyse_layers(network_, stack_, problem_);
@@ -109,6 +111,11 @@ class Simulation {
     return frame;
   }
 
+  void record_frame() {
+    snapshots_.offer(results_.history.size(), network_, stack_);
+    results_.history.push_back(frame());
+  }
+
   void measure_probes() {
     const ScopedTimer timer(probe_time_);
     const std::vector<Vector3>& points = problem_.output.probes;
@@ -134,6 +141,7 @@ class Simulation {
 
   bool coarsened_ = false;
   double probe_time_ = 0;
+  SnapshotLog snapshots_;
   Results results_;
 };
 

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <cstddef>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "engine/core/algebra.h"
+#include "engine/crystal/lattice.h"
 
 namespace epidis {
 
@@ -60,6 +62,25 @@ struct LineResult {
   std::vector<Vector3> points;
 };
 
+/// What there is to see at one frame.
+struct Snapshot {
+  struct Dislocation {
+    LatticeVector indices;  ///< Of the Burgers vector, in the substrate's lattice.
+    Vector3 burgers;
+    std::vector<Vector3> points;  ///< As in `LineResult`.
+    bool starts_at_anchor = false;
+    bool ends_at_anchor = false;
+  };
+  struct Stratum {
+    std::string material;
+    double top = 0;
+  };
+
+  std::size_t frame = 0;  ///< Its row in the history.
+  std::vector<Dislocation> lines;
+  std::vector<Stratum> layers;  ///< The substrate first. A graded layer is one entry.
+};
+
 struct ProbeResult {
   Vector3 point;
   Stress stress;
@@ -76,6 +97,8 @@ struct Results {
   std::vector<ProbeResult> probes;
   std::vector<Frame> history;       ///< Never empty. The last frame is the final state.
   std::vector<LayerResult> layers;  ///< Bottom first, without the substrate.
+  /// Of evenly spaced frames, which are all of them unless they are many or large, and always of the last.
+  std::vector<Snapshot> snapshots;
   std::vector<std::string> warnings;
   std::vector<StageTime> stage_times;
   double wall_time = 0;
