@@ -36,4 +36,5 @@ target_link_libraries(epidis_client PUBLIC epidis_common PRIVATE nlohmann_json::
 add_executable(epidis cli/main.cpp)
 target_link_libraries(epidis PRIVATE epidis_client CLI11::CLI11)
 
+add_subdirectory(export)
 add_subdirectory(reference)

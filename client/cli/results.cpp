@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <iostream>
 #include <list>
 
@@ -68,6 +69,21 @@ void keep_handwritten_job(const fs::path& folder) {
   print_note(fmt::format("The results include a job.toml, so yours is now {}.", copy.string()));
 }
 
+/// As in lines_00012.vtp.
+bool is_frame_file(const std::string& name) {
+  constexpr std::string_view pattern = "lines_#####.vtp";
+  const auto matches = [](char c, char wanted) { return wanted == '#' ? c >= '0' && c <= '9' : c == wanted; };
+  return std::ranges::equal(name, pattern, matches);
+}
+
+/// ParaView would take the frames left by a longer run for part of this one.
+void remove_other_frames(const fs::path& folder, const std::vector<std::string>& names) {
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+    const std::string name = entry.path().filename();
+    if (is_frame_file(name) && entry.is_regular_file() && std::ranges::count(names, name) == 0) fs::remove(entry);
+  }
+}
+
 /// Returns the names of the files.
 std::vector<std::string> download(JobClient& client, const v1::Job& job, const v1::JobResults& results,
                                   const fs::path& folder) {
@@ -81,6 +97,7 @@ std::vector<std::string> download(JobClient& client, const v1::Job& job, const v
   }
   keep_handwritten_job(folder);
   for (AtomicFile& file : files) file.commit();
+  remove_other_frames(folder, names);
   return names;
 }
 
@@ -127,10 +144,12 @@ void deliver_results(JobClient& client, const v1::Job& job, const fs::path& fold
   const v1::JobResults results = client.results(job.id());
   if (format == Format::text) print_summary(job, results.summary());
   prepare_output(folder);
-  const std::vector<std::string> names = download(client, job, results, folder);
+  std::vector<std::string> names = download(client, job, results, folder);
   const std::string place = fs::canonical(folder).string();
   if (format == Format::text) {
+    std::erase_if(names, is_frame_file);
     std::cout << fmt::format("Results are in {}: {}\n", escaped(place), fmt::join(names, ", "));
+    if (std::ranges::count(names, "report.html") > 0) std::cout << "To see them, open report.html in a browser.\n";
     return;
   }
   Json json = finished_job_json(client, job);

@@ -7,6 +7,7 @@ add_library(
   build_problem.cpp
   build_sample.cpp
   check_fields.cpp
+  constants_in_use.cpp
   data_warnings.cpp
   job_error.cpp
   job_file.cpp

@@ -5,7 +5,10 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "client/export/paraview.h"
+#include "client/export/report.h"
 #include "engine/core/units.h"
+#include "engine/job/constants_in_use.h"
 #include "engine/job/job_file.h"
 #include "server/worker/summary.h"
 
@@ -157,12 +160,17 @@ std::string summary_json(const std::string& name, const v1::Summary& summary) {
 
 }  // namespace
 
-ResultFiles result_files(const v1::JobSpec& spec, const Results& results) {
-  return {{"lines.csv", lines_csv(results.lines)},
-          {"probes.csv", probes_csv(results.probes)},
-          {"history.csv", history_csv(results.history)},
-          {"summary.json", summary_json(spec.name(), summarise(results))},
-          {"job.toml", to_toml(spec)}};
+ResultFiles result_files(const v1::JobSpec& spec, const Problem& problem, const Results& results) {
+  const ReportTexts texts{summary_json(spec.name(), summarise(results)), history_csv(results.history), to_toml(spec),
+                          spec.output().project_on(), constants_in_use(spec)};
+  ResultFiles files{{"lines.csv", lines_csv(results.lines)},
+                    {"probes.csv", probes_csv(results.probes)},
+                    {"history.csv", texts.history_csv},
+                    {"summary.json", texts.summary_json},
+                    {"job.toml", texts.job_toml}};
+  files["report.html"] = report_html(problem, results, texts);
+  files.merge(paraview_files(results, problem.sample.cell_size));
+  return files;
 }
 
 }  // namespace epidis

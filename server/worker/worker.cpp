@@ -49,8 +49,8 @@ bool persist(const std::function<void()>& call, const std::stop_token& shutdown)
   return false;
 }
 
-Report success(const v1::JobSpec& spec, const Results& results) {
-  Report report{{}, result_files(spec, results)};
+Report success(const v1::JobSpec& spec, const Problem& problem, const Results& results) {
+  Report report{{}, result_files(spec, problem, results)};
   api::Outcome::Success& message = *report.outcome.mutable_success();
   *message.mutable_summary() = summarise(results);
   *message.mutable_final_frame() = to_message(results.history.back());
@@ -76,8 +76,9 @@ Report run_job(const v1::JobSpec& spec, Lease& lease, const std::stop_token& sto
     const auto on_progress = [&](double fraction, const Frame& state) {
       lease.set_progress(fraction, to_message(state));
     };
-    const std::optional<Results> results = simulate(build_problem(spec), on_progress, stop);
-    return results ? success(spec, *results) : hand_back();
+    const Problem problem = build_problem(spec);
+    const std::optional<Results> results = simulate(problem, on_progress, stop);
+    return results ? success(spec, problem, *results) : hand_back();
   } catch (const std::bad_alloc&) {
     return failure("the worker ran out of memory");
   } catch (const std::exception& error) {

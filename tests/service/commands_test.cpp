@@ -172,7 +172,8 @@ TEST_F(Commands, SubmitWatchAndGet) {
   EXPECT_EQ(epidis({"watch", id}).status, 0);
   EXPECT_THAT(epidis({"cancel", id}).output, HasSubstr("already succeeded"));
   EXPECT_EQ(epidis({"get", id, "--out", out}).status, 0);
-  EXPECT_EQ(std::distance(fs::directory_iterator(out), {}), 5);
+  constexpr int frames = 51;
+  EXPECT_EQ(std::distance(fs::directory_iterator(out), {}), 9 + frames);
 }
 
 TEST_F(Commands, EachPrintsOneJsonValueAndNothingElse) {

@@ -155,7 +155,8 @@ TEST_F(PublicApi, HeadlineNumbersComeAsAMessage) {
   ASSERT_EQ(results.summary().layers_size(), 1);
   EXPECT_NEAR(results.summary().layers(0).inclination_deg().mean(), 7.9, 1);
   EXPECT_FALSE(results.summary().layers(0).inclination_deg().has_standard_error());
-  EXPECT_EQ(results.files_size(), 5);
+  constexpr int frames = 51;
+  EXPECT_EQ(results.files_size(), 9 + frames);
 }
 
 TEST_F(PublicApi, LargeFileArrivesInChunksFromAnyOffset) {
