@@ -20,6 +20,7 @@ add_library(
   cli/job_commands.cpp
   cli/materials.cpp
   cli/new.cpp
+  cli/paradis_commands.cpp
   cli/progress.cpp
   cli/results.cpp
   cli/run.cpp
@@ -31,7 +32,7 @@ add_library(
   local/process.cpp
   local/supervisor.cpp
   ${CMAKE_CURRENT_BINARY_DIR}/examples.cpp)
-target_link_libraries(epidis_client PUBLIC epidis_common PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(epidis_client PUBLIC epidis_common PRIVATE epidis_paradis nlohmann_json::nlohmann_json)
 
 add_executable(epidis cli/main.cpp)
 target_link_libraries(epidis PRIVATE epidis_client CLI11::CLI11)

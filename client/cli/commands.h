@@ -33,5 +33,9 @@ void new_command(const std::string& example, const std::filesystem::path& file, 
 void list_examples_command(Format format);
 /// Lists the crystals if `names` is empty.
 void materials_command(const std::vector<std::string>& names, Format format);
+/// Both print what they make. `unit` is the length of the ParaDiS file's b, and `raise` is added to its heights.
+void export_command(const std::filesystem::path& results, const std::string& unit, Format format);
+void import_command(const std::filesystem::path& file, const JobSource& source, const std::string& unit,
+                    const std::string& raise, Format format);
 
 }  // namespace epidis

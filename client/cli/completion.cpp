@@ -49,6 +49,7 @@ std::string offer_words(const std::vector<std::string>& words) {
 /// Empty for a value that cannot be guessed.
 std::string offer_values(const std::string& value) {
   if (value == "FILE") return "_epidis_offer_paths -d; _epidis_offer_paths -f -X '!*.[tT][oO][mM][lL]'";
+  if (value == "DATA") return "_epidis_offer_paths -d; _epidis_offer_paths -f -X '!*.data'";
   if (value == "DIR") return "_epidis_offer_paths -d";
   if (value == "KEY=VALUE") return "compopt -o nospace 2>/dev/null; " + offer_words(settable_keys()) + " -S =";
   if (value == "MATERIAL") return offer_words(built_in_names());

@@ -33,6 +33,9 @@ struct Arguments {
   bool list_examples = false;
   std::vector<std::string> materials;
   std::string shell;
+  std::string network;
+  std::string unit_length;
+  std::string raise = "0 nm";
 
   [[nodiscard]] JobSource source() const { return {job, overrides}; }
   [[nodiscard]] std::filesystem::path out_or(const std::filesystem::path& name) const {
@@ -187,6 +190,37 @@ void add_queue_commands(CLI::App& app, Arguments& arguments) {
   get.callback([&] { get_command(arguments.id, arguments.out_or(arguments.id), arguments.format); });
 }
 
+void add_paradis_commands(CLI::App& app, Arguments& arguments) {
+  const auto add_unit = [&](CLI::App& command) {
+    command.add_option("--b", arguments.unit_length, "The file's unit of length, burgMag, which it does not store")
+        ->required()
+        ->type_name("LENGTH");
+  };
+  CLI::App& importer = add_command(app,
+                                   {"import",
+                                    "Print a ParaDiS .data network as [[line]] tables for a job",
+                                    "The file's axes are taken as those of the job's cell.",
+                                    {"epidis import loops.data my-job.toml --b 0.3112nm --raise=-50nm >> my-job.toml"}},
+                                   arguments);
+  importer.add_option("NETWORK", arguments.network, "A .data file")->required()->type_name("DATA");
+  importer.add_option("JOB", arguments.job, "The job that gives the crystal")->required()->type_name("FILE");
+  add_unit(importer);
+  importer.add_option("--raise", arguments.raise, "Add this to every z")->type_name("LENGTH");
+  importer.callback([&] {
+    import_command(arguments.network, arguments.source(), arguments.unit_length, arguments.raise, arguments.format);
+  });
+
+  CLI::App& exporter = add_command(app,
+                                   {"export",
+                                    "Print the final lines of a run as a ParaDiS .data network",
+                                    "ExaDiS and OpenDiS use the same format.",
+                                    {"epidis export results/my-job --b 0.3112nm > final.data"}},
+                                   arguments);
+  exporter.add_option("RESULTS", arguments.out, "The folder that run or get wrote")->required()->type_name("DIR");
+  add_unit(exporter);
+  exporter.callback([&] { export_command(arguments.out, arguments.unit_length, arguments.format); });
+}
+
 void add_serve_command(CLI::App& app, Arguments& arguments) {
   CLI::App& serve = add_command(app,
                                 {"serve",
@@ -258,6 +292,7 @@ ExitStatus dispatch(int argc, char** argv) {
   add_starting_commands(app, arguments);
   add_file_commands(app, arguments);
   add_queue_commands(app, arguments);
+  add_paradis_commands(app, arguments);
   add_serve_command(app, arguments);
   add_completion_command(app, arguments);
   if (argc > 1) require_known_command(app, argv[1]);

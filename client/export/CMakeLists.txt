@@ -14,6 +14,9 @@ add_custom_command(
   DEPENDS ${viewer_files} EmbedPage.cmake
   VERBATIM)
 
+add_library(epidis_paradis STATIC paradis_reader.cpp paradis_writer.cpp)
+target_link_libraries(epidis_paradis PUBLIC epidis_core PRIVATE fmt::fmt)
+
 add_library(epidis_export STATIC packed_frames.cpp paraview.cpp report.cpp ${CMAKE_CURRENT_BINARY_DIR}/report_page.cpp)
 target_link_libraries(epidis_export PUBLIC epidis_sample PRIVATE absl::strings fmt::fmt nlohmann_json::nlohmann_json
                                                                  ZLIB::ZLIB)

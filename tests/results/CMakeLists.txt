@@ -11,3 +11,4 @@ endfunction()
 
 add_python_test(Results.ReportWorksInChromium report_test)
 add_python_test(Results.VtkReadsTheParaViewFiles paraview_test)
+add_python_test(Results.ParadisNetworksGoInAndOut paradis_test)

@@ -7,7 +7,7 @@ set(parsers crystal/miller.cpp crystal/notation.cpp crystal/unicode.cpp job/stri
             materials/elements.cpp materials/formula.cpp materials/number.cpp materials/quantity.cpp)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/engine/)
 set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-add_executable(parser_fuzz parser_fuzz.cpp ${parsers})
+add_executable(parser_fuzz parser_fuzz.cpp ${parsers} ${PROJECT_SOURCE_DIR}/client/export/paradis_reader.cpp)
 target_compile_options(parser_fuzz PRIVATE -O0 -g1 ${sanitizers})
 target_compile_definitions(parser_fuzz PRIVATE _GLIBCXX_ASSERTIONS)
 target_link_options(parser_fuzz PRIVATE ${sanitizers})

@@ -1,5 +1,5 @@
 // Usage: parser_fuzz [ROUNDS [SEED]]
-// Feeds mutated input to the parsers of text, units, indices and formulas, which are built with sanitizers for it.
+// Feeds mutated input to the parsers of text, units, indices, formulas and ParaDiS files, built with sanitizers.
 // Each must refuse its input with an `InputError`, or return something that makes sense.
 
 #include <fmt/format.h>
@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "client/export/paradis.h"
 #include "engine/crystal/miller.h"
 #include "engine/job/strict_toml.h"
 #include "engine/job/text.h"
@@ -67,6 +68,14 @@ void try_file(std::string_view bytes) {
   require(std::ranges::count(strict, '\n') == std::ranges::count(text, '\n'), "every line keeps its number");
 }
 
+void try_network(std::string_view text) {
+  for (const LineResult& line : read_paradis(text).lines) {
+    require(line.points.size() > 1 && line.burgers.norm() > 0, "a line has two ends and a Burgers vector");
+    require(std::ranges::all_of(line.points, [](const Vector3& point) { return point.allFinite(); }),
+            "its points are finite");
+  }
+}
+
 struct Target {
   const char* name;
   void (*attempt)(std::string_view);
@@ -85,6 +94,13 @@ std::vector<Target> targets() {
           {"formulas",
            try_formula,
            {"Al0.87Ga0.13N", "in₀,₅ga₀,₅as0.9sb0.1", "Si_{0.8}Ge(0.2)", "INP", "Ge0.9Sn0.1", "snsnsnsnsnsnsn"}},
+          {"networks",
+           try_network,
+           {"minCoordinates = [-9 -9 -9] maxCoordinates = [9 9 9] nodeCount = 2 nodalData = # open\n"
+            "0,0 8.5 0 0 1 7 0,1 1 0 0 0 0 1\n0,1 -8.5 1e0 0 1 7 0,0 -1 0 0 0 0 1\n",
+            "numFileSegments=1 minCoordinates=[0 0 0] maxCoordinates=[9 9 9] nodeCount=3 nodalData=\n"
+            "0,0 1 1 1 2 0 0,1 1 0 0 0 0 1 1,0 -1 0 0 0 0 1\n0,1 4 1 1 2 7 1,0 1 0 0 0 0 1 0,0 -1 0 0 0 0 1\n"
+            "1,0 7 2 1 2 0 0,0 1 0 0 0 0 1 0,1 -1 0 0 0 0 1\n"}},
           {"files",
            try_file,
            {"Name = “a’b” # c\r\n[[Step]]\rX = { A+C = −1,5, b = [True, 'x', [1,2]] }\n", "a = \"\"\"x\\\"\n\"\"\"\"\n",
