@@ -49,20 +49,25 @@ std::mutex filing;
 template <class Sum>
 class Tabulator {
  public:
-  Tabulator(const FarField& field, const Block& block)
-      : field_(field), block_(block), sources_(far_sources(field.tree, block)) {}
+  Tabulator(const FarField& field, const Block& block) : field_(field), block_(block) {}
 
   [[nodiscard]] FieldTable table(const Box& box) const {
     if (field_.kept == nullptr) return full(box);
     FarTable& known = kept_table();
-    if (known.field && known.field->box().contains(box)) {
-      if (std::optional<FieldTable> table = corrected(known)) return std::move(*table);
-    }
+    const bool covers = known.field && known.field->box().contains(box);
+    if (!covers || known.latest_for != field_.tree.serial()) known.latest = covers ? corrected(known) : std::nullopt;
+    known.latest_for = field_.tree.serial();
+    if (known.latest) return *known.latest;
+
     // The margin lets the film grow for a while.
     const Vector3 margin(0, 0, box.sizes().x() / 25);
-    const Box taller(box.min() - margin, box.max() + 3 * margin);
-    known = {full(taller), sketch(taller).values};
-    return *known.field;
+    Box taller(box.min() - margin, box.max() + 3 * margin);
+    // A sum for a few points must not shrink the table that the next sum for all of them needs.
+    if (known.field && taller.merged(known.field->box()).sizes().z() < 1.2 * box.sizes().x())
+      taller.extend(known.field->box());
+    const FieldTable table = full(taller);
+    known = {table, sketch(taller).values, table, field_.tree.serial()};
+    return table;
   }
 
  private:
@@ -74,7 +79,7 @@ class Tabulator {
   /// In the detail that shows from `distance` block widths away.
   [[nodiscard]] std::vector<Segment> segments(const Box& box, double distance) const {
     std::vector<Segment> found;
-    for (const SourceTree::Source& source : sources_)
+    for (const SourceTree::Source& source : far_sources(field_.tree, block_))
       field_.tree.collect(source, box, distance * box.sizes().x(), found);
     return found;
   }
@@ -111,7 +116,6 @@ class Tabulator {
 
   const FarField& field_;
   const Block& block_;
-  Sources sources_;
 };
 
 }  // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <optional>
 #include <span>
@@ -31,6 +32,8 @@ struct FarImages {
 struct FarTable {
   std::optional<FieldTable> field;
   std::vector<Distortion> sketch;
+  std::optional<FieldTable> latest;  ///< As last corrected,
+  std::uint64_t latest_for = 0;      ///< for the `SourceTree` with this serial number.
 };
 
 /// Tables that serve again while the lines have hardly moved as seen from afar. They are filed by crystal, then by the

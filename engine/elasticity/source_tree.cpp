@@ -1,6 +1,7 @@
 #include "engine/elasticity/source_tree.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 
 #include "engine/core/parallel.h"
@@ -20,6 +21,8 @@ void wall_crossings(const Vector3& start, const Vector3& end, double width, std:
   }
   std::ranges::sort(fractions);
 }
+
+std::atomic<std::uint64_t> tree_count = 0;
 
 long wrapped(long index, long count) { return (index % count + count) % count; }
 
@@ -62,7 +65,7 @@ double squared_gap(const Box& first, const Box& second) {
 }  // namespace
 
 SourceTree::SourceTree(std::span<const Polyline> lines, double cell_size, long patch_count, double tolerance)
-    : cell_size_(cell_size), patch_count_(patch_count), patches_(patch_count * patch_count) {
+    : serial_(++tree_count), cell_size_(cell_size), patch_count_(patch_count), patches_(patch_count * patch_count) {
   std::vector<std::vector<Stretch>> by_line(lines.size());
   std::vector<std::vector<long>> homes(lines.size());
   for_each_index(lines.size(), 8, [&](std::size_t i) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -23,6 +24,8 @@ class SourceTree {
   SourceTree(std::span<const Polyline> lines, double cell_size, long patch_count, double tolerance);
 
   [[nodiscard]] bool empty() const { return stretches_.empty(); }
+  /// No two trees have the same.
+  [[nodiscard]] std::uint64_t serial() const { return serial_; }
   /// Of one of the lines, as a scale.
   [[nodiscard]] double burgers_length() const { return stretches_.front().chord.burgers.norm(); }
   [[nodiscard]] long patch_count() const { return patch_count_; }
@@ -49,6 +52,7 @@ class SourceTree {
   static void add(const Vector3& burgers, std::span<const Vector3> points, double tolerance,
                   std::vector<Stretch>& stretches);
 
+  std::uint64_t serial_;
   double cell_size_;
   long patch_count_;
   std::vector<Stretch> stretches_;

@@ -33,6 +33,9 @@ double stress_scale(const Stack& stack) {
 /// A few lines may have this many times the error allowed over all. Beyond it they need solves of their own.
 constexpr double outlier = 3;
 
+/// The most from one solve for the long waves to the next.
+constexpr double long_travel = 30;
+
 double tolerance_of(const Stack& stack, double refine) { return 0.01 * stress_scale(stack) / refine; }
 
 /// If the change only undoes the last one, a line is swinging to and fro because of the solves, and would do so for
@@ -41,13 +44,14 @@ bool is_swinging(const ImageChange& change) {
   return change.overlap < -0.7 * std::sqrt(change.squared * change.squared_last);
 }
 
-ImageChange carry(Line& line, std::span<const Stress> stresses) {
+ImageChange carry(Line& line, std::span<const Stress> short_waves) {
   ImageChange sum;
-  for (std::size_t i = 0; i < stresses.size(); ++i) {
+  for (std::size_t i = 0; i < short_waves.size(); ++i) {
     Node& node = line.nodes[i];
-    const Vector3 change = ((stresses[i] - node.image_stress) * line.burgers.normalized()).cross(line.tangent(i));
+    const Stress stress = short_waves[i] + node.long_image;
+    const Vector3 change = ((stress - node.image_stress) * line.burgers.normalized()).cross(line.tangent(i));
     sum += {change.squaredNorm(), node.image_change.squaredNorm(), change.dot(node.image_change), 1};
-    node.image_stress = stresses[i];
+    node.image_stress = stress;
     node.image_change = change;
   }
   return sum;
@@ -64,6 +68,13 @@ void ImageStress::update(Network& network, const Stack& stack) {
 std::vector<ImageChange> ImageStress::update(Network& network, std::span<const std::size_t> wanted,
                                              const Stack& stack) {
   if (wanted.empty() || !pace_.due()) return {};
+  if (solver_ == ElasticSolver::spectral && long_pace_.due()) {
+    const NodeStresses stresses = solve(network, wanted, stack, true);
+    for (std::size_t k = 0; k < wanted.size(); ++k) {
+      for (std::size_t i = 0; i < stresses[k].size(); ++i) network[wanted[k]].nodes[i].long_image = stresses[k][i];
+    }
+    long_pace_ = {0, std::min(std::max(2 * long_pace_.interval, exit_radius_), long_travel / refine_)};
+  }
   std::vector<ImageChange> changes = update_some(network, wanted, stack);
 
   const double tolerance = tolerance_of(stack, refine_);
@@ -88,21 +99,25 @@ void ImageStress::adapt(ImagePace& pace, const ImageChange& change, const Stack&
 std::vector<ImageChange> ImageStress::update_some(Network& network, std::span<const std::size_t> wanted,
                                                   const Stack& stack) {
   if (wanted.empty()) return {};
-  Network some;
-  for (const std::size_t line : wanted) some.push_back(network[line]);
-  const std::unique_ptr<ImageField> field =
-      solver_ == ElasticSolver::spectral
-          ? spectral_.image_field(network, stack, media_, refine_,
-                                  refine_ > 1 ? spectral::fine_precision : spectral::quick_precision)
-          : fe::solve_image_field(DirectField(network, stack, media_, refine_), refine_, shallow_nodes(some));
-  exit_radius_ = field->resolved_beyond();
-  coarsened_ = coarsened_ || field->coarsened();
-
-  const std::vector<std::vector<Stress>> stresses =
-      node_stresses(some, *field, media_.regions(stack), stack.cell_size, refine_);
+  const NodeStresses stresses = solve(network, wanted, stack, false);
   std::vector<ImageChange> changes(network.size());
   for (std::size_t i = 0; i < wanted.size(); ++i) changes[wanted[i]] = carry(network[wanted[i]], stresses[i]);
   return changes;
+}
+
+ImageStress::NodeStresses ImageStress::solve(const Network& network, std::span<const std::size_t> wanted,
+                                             const Stack& stack, bool long_waves) {
+  Network some;
+  for (const std::size_t line : wanted) some.push_back(network[line]);
+  spectral::Request request{refine_ > 1 ? spectral::fine_precision : spectral::quick_precision};
+  (long_waves ? request.above_blur : request.up_to_blur) = long_blur();
+  const std::unique_ptr<ImageField> field =
+      solver_ == ElasticSolver::spectral
+          ? spectral_.image_field(network, stack, media_, refine_, request)
+          : fe::solve_image_field(DirectField(network, stack, media_, refine_), refine_, shallow_nodes(some));
+  exit_radius_ = field->resolved_beyond();
+  coarsened_ = coarsened_ || field->coarsened();
+  return node_stresses(some, *field, media_.regions(stack), stack.cell_size, refine_);
 }
 
 }  // namespace epidis

@@ -35,9 +35,12 @@ class ImageStress {
       : media_(media), refine_(refine), solver_(solver) {}
 
   /// Notes that the surface, or the lines on the whole, have moved by `distance`.
-  void add_travel(double distance) { pace_.travel += distance; }
+  void add_travel(double distance) {
+    pace_.travel += distance;
+    long_pace_.travel += distance;
+  }
   /// Asks for a solve at the next `update`, and for short intervals after it.
-  void restart() { pace_.interval = 0; }
+  void restart() { pace_.interval = long_pace_.interval = 0; }
 
   /// For the `wanted` lines. Returns the change on each line of the network, or an empty list if no solve was due.
   std::vector<ImageChange> update(Network& network, std::span<const std::size_t> wanted, const Stack& stack);
@@ -56,11 +59,19 @@ class ImageStress {
   [[nodiscard]] bool coarsened() const { return coarsened_; }
 
  private:
+  using NodeStresses = std::vector<std::vector<Stress>>;
+
+  /// The waves that are longer than this blur need all lines, but change slowly. Finite elements know no waves.
+  [[nodiscard]] double long_blur() const { return 16 * refine_; }
+  [[nodiscard]] NodeStresses solve(const Network& network, std::span<const std::size_t> wanted, const Stack& stack,
+                                   bool long_waves);
+
   const Media& media_;
   double refine_;
   ElasticSolver solver_;
   spectral::Solver spectral_;
   ImagePace pace_;
+  ImagePace long_pace_;
   double exit_radius_ = 0;
   bool coarsened_ = false;
 };

@@ -16,6 +16,7 @@ class OwnField {
   /// Lines that keep within half a cell of `centre`, each moved there by whole cells, can leave their periodic images
   /// to their background. With no centre the field is the whole `DirectField`.
   void leave_out_images(const std::optional<Vector3>& centre) { centre_ = centre; }
+  [[nodiscard]] const std::optional<Vector3>& centre() const { return centre_; }
 
   /// The points must lie by the lines or their images.
   [[nodiscard]] std::vector<Stress> stress(const Network& lines, const Stack& stack, const Media& media, double refine,

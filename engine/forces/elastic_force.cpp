@@ -14,10 +14,14 @@ struct Site {
   FieldPoint point;
 };
 
-std::vector<Site> sites_on(const Line& line, const Stack& stack) {
+std::vector<Site> sites_on(const Network& network, std::size_t index, const Surroundings& surroundings) {
+  const Line& line = network[index];
+  const Stack& stack = surroundings.stack;
+  const std::span<const std::vector<bool>> resting = surroundings.resting;
   std::vector<Site> sites;
   if (line.pinned) return sites;
   for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
+    if (!resting.empty() && resting[index][segment] && resting[index][segment + 1]) continue;
     const Vector3& start = line.nodes[segment].position;
     const Vector3 chord = line.chord(segment);
     const double radius = core_of(line, *stack.slab_at(start.z() + chord.z() / 2).material).radius;
@@ -43,8 +47,7 @@ void add_forces(const Line& line, std::span<const Site> sites, std::span<const S
 
 void add_elastic_forces(const Network& network, const Surroundings& surroundings, std::vector<LineForces>& results) {
   std::vector<std::vector<Site>> sites(network.size());
-  for_each_index(network.size(), chunk_size,
-                 [&](std::size_t i) { sites[i] = sites_on(network[i], surroundings.stack); });
+  for_each_index(network.size(), chunk_size, [&](std::size_t i) { sites[i] = sites_on(network, i, surroundings); });
 
   std::vector<std::size_t> firsts{0};
   for (const std::vector<Site>& on_line : sites) firsts.push_back(firsts.back() + on_line.size());

@@ -11,7 +11,7 @@ std::vector<LineForces> total_forces(const Network& network, const Surroundings&
     add_core_force(network[i], surroundings, results[i]);
     if (!surroundings.elastic) return;
     add_exit_force(network[i], surroundings, results[i]);
-    add_background_pull(network[i], surroundings.stack, results[i]);
+    add_background_pull(network[i], surroundings, results[i]);
   });
   if (surroundings.elastic) add_elastic_forces(network, surroundings, results);
   return results;

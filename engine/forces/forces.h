@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "engine/fields/media.h"
@@ -42,6 +43,9 @@ struct Surroundings {
   double refine = 1;
   double exit_radius = 0;         ///< See `ImageStress`.
   OwnField* own_field = nullptr;  ///< Without one, the lines have all their periodic images.
+  double firmness = 1;            ///< See `add_background_pull`.
+  /// By line and then by node, whether its force is not needed. Empty if all are.
+  std::span<const std::vector<bool>> resting{};
 };
 
 /// The sum of the forces below, for each line.
@@ -61,9 +65,12 @@ void add_elastic_forces(const Network& network, const Surroundings& surroundings
 void add_glide_springs(const Network& network, const Clearances& clearances, const Stack& stack,
                        std::vector<LineForces>& results);
 
-/// Pulls a gliding node back toward where its background stress was worked out, as hard as the nearest line outside its
-/// party could. Glide is so quick that the node would otherwise overshoot every place of rest.
-void add_background_pull(const Line& line, const Stack& stack, LineForces& result);
+/// A line close to b glides in any direction.
+[[nodiscard]] Vector3 glide_part(const Vector3& motion, const Vector3& burgers, const Vector3& tangent);
+
+/// Pulls a gliding node back toward where its background stress was worked out, `firmness` times as hard as the nearest
+/// line outside its party could. Glide is so quick that the node would otherwise overshoot every place of rest.
+void add_background_pull(const Line& line, const Surroundings& surroundings, LineForces& result);
 
 /// What Lothe's force near an exit point has beyond the force of the mirror image.
 void add_exit_force(const Line& line, const Surroundings& surroundings, LineForces& result);

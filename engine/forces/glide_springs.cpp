@@ -35,18 +35,23 @@ double coupling(const Line& line, const Stack& stack) {
 
 }  // namespace
 
-void add_background_pull(const Line& line, const Stack& stack, LineForces& result) {
-  constexpr double screw_sine = 0.05;  // A line this near b glides in any direction.
-  const double strength = coupling(line, stack);
+Vector3 glide_part(const Vector3& motion, const Vector3& burgers, const Vector3& tangent) {
+  constexpr double screw_sine = 0.05;
+  const Vector3 climb = burgers.normalized().cross(tangent);
+  return normal_part(motion, tangent) -
+         climb * climb.dot(motion) / std::max(climb.squaredNorm(), screw_sine * screw_sine);
+}
+
+void add_background_pull(const Line& line, const Surroundings& surroundings, LineForces& result) {
+  const double strength = coupling(line, surroundings.stack);
   for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
     const Vector3 chord = line.chord(segment), tangent = chord.normalized();
-    const Vector3 climb = line.burgers.normalized().cross(tangent);
     for (const std::size_t node : {segment, segment + 1}) {
       const Background& background = line.nodes[node].background;
-      const Vector3 glided =
-          normal_part(background.drift, tangent) -
-          climb * climb.dot(background.drift) / std::max(climb.squaredNorm(), screw_sine * screw_sine);
-      result.forces[node] -= strength * chord.norm() / (2 * background.gap * background.gap) * glided;
+      const double stiffness = strength * chord.norm() / (2 * background.gap * background.gap);
+      result.forces[node] -= surroundings.firmness * stiffness * glide_part(background.drift, line.burgers, tangent);
+      // `add_glide_springs` gives the rest.
+      result.glide_springs[node] += (surroundings.firmness - 1) * stiffness;
     }
   }
 }

@@ -101,7 +101,8 @@ class ClusterEquations {
       const NodeState& state = states_[index][node];
       NodeChange& change = changes[node];
       change.potential = unknowns::potential(unknowns::own).dot(solution[node]);
-      if (state.role != Role::fixed) change.displacement = solution[node].segment<3>(node_unknowns);
+      if (state.role != Role::fixed && state.role != Role::resting)
+        change.displacement = solution[node].segment<3>(node_unknowns);
       if (state.role == Role::exit) continue;
       change.emitted = duration_ * state.bulk_rate * state.length() * (change.potential - state.ambient_potential);
     }

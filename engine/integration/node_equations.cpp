@@ -69,6 +69,11 @@ Linear<3> nodal_force(const NodeState& node) {
 
 NodeEquations::NodeEquations(const NodeState& node, const Stride& stride)
     : glide_(node.glide), time_step_(stride.duration) {
+  if (node.role == Role::resting) {
+    rows_ << displacement(own), potential(own) - constant(node.potential);
+    glide_.unit_speed = 0;
+    return;
+  }
   const bool climbs = node.climb_mobility > 0;
   rows_.row(volume_row) = climbs && node.role != Role::exit ? volume_rate(node) * time_step_ : potential(own);
   if (node.role == Role::fixed) {

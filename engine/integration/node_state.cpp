@@ -62,9 +62,14 @@ std::vector<NodeState> node_states(const Line& line, const LinePlan& plan, const
     };
     const bool has_before = i > 0 || seam;
     const std::size_t before = seam ? last - 1 : i - 1;
-    const Laws& laws = laws_at(i);
     NodeState& state = states[i];
     state.role = plan.roles[i];
+    state.potential = line.nodes[i].potential;
+    if (state.role == Role::resting) {
+      loads.emplace_back(Vector3::Zero());
+      continue;
+    }
+    const Laws& laws = laws_at(i);
     state.burgers = line.burgers;
     state.before = line.chord_before(i);
     state.after = line.chord_after(i);
@@ -89,6 +94,7 @@ std::vector<NodeState> node_states(const Line& line, const LinePlan& plan, const
     state.climb_mobility = supplied && !unresolved ? laws.climb_mobility : 0;
     state.rise = line.nodes[i].position.z() == from.stack.bottom() ? 0 : stride.rise();
   }
+  if (std::ranges::count(plan.roles, Role::resting) == std::ssize(plan.roles)) return states;
   const std::vector<Glide> glides = choose_glide(line, loads, from.stack, from.problem->physics);
   for (std::size_t i = 0; i < states.size(); ++i)
     states[i].glide = plan.held[i] ? Glide{glides[i].direction} : glides[i];

@@ -22,19 +22,20 @@ struct Stride {
 /// All that the motion of one node over one step depends on. Beyond an end, the values for that side are zero.
 struct NodeState {
   Role role = Role::free;
-  Vector3 burgers;
-  Vector3 before;  ///< The segments on either side.
-  Vector3 after;
-  Vector3 force;
+  Vector3 burgers = Vector3::Zero();
+  Vector3 before = Vector3::Zero();  ///< The segments on either side.
+  Vector3 after = Vector3::Zero();
+  Vector3 force = Vector3::Zero();
   Matrix3 tension_before = Matrix3::Zero();
   Matrix3 tension_after = Matrix3::Zero();
   Matrix3 spring = Matrix3::Zero();
   double glide_spring = 0;
-  Glide glide;
+  Glide glide{Vector3::Zero()};
   double climb_mobility = 0;      ///< Speed per force per length, were diffusion no limit. Zero: no climb.
   double conductance_before = 0;  ///< The pipe rate over the length of the segment.
   double conductance_after = 0;
   double bulk_rate = 0;
+  double potential = 0;
   double ambient_potential = 0;
   double rise = 0;  ///< Of the surface that the node keeps to, over the step.
   /// How much growth lengthens the segments on either side, if they lead to a rider.

@@ -65,9 +65,14 @@ std::vector<Cluster> clusters_of(const Network& network, double cell_size) {
 }  // namespace
 
 StepPlan::StepPlan(const Network& network, const Moment& moment, std::size_t all_lines,
-                   std::span<const Vector3> held_points)
-    : line_count(all_lines), clusters(clusters_of(network, moment.stack.cell_size)) {
+                   std::span<const Vector3> held_points, std::vector<std::vector<bool>> resting_nodes)
+    : line_count(all_lines), clusters(clusters_of(network, moment.stack.cell_size)), resting(std::move(resting_nodes)) {
   for (const Line& line : network) lines.push_back(plan_of(line, moment, line_count, held_points));
+  for (std::size_t line = 0; line < resting.size(); ++line) {
+    for (std::size_t i = 0; i < resting[line].size(); ++i) {
+      if (resting[line][i]) lines[line].roles[i] = Role::resting;
+    }
+  }
 }
 
 }  // namespace epidis

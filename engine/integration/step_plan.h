@@ -11,6 +11,7 @@ namespace epidis {
 /// How a node moves along its line, which is no physical motion, and whether it may move across it.
 enum class Role {
   fixed,       ///< An anchor.
+  resting,     ///< Left out of the step. See `Focus`.
   free,        ///< Moves only across the line.
   exit,        ///< Stays on a free surface.
   junction,    ///< Moves as one with the ends of other lines.
@@ -32,11 +33,13 @@ struct Cluster {
 
 /// What stays the same through the stages of one time step.
 struct StepPlan {
-  StepPlan(const Network& network, const Moment& moment, std::size_t all_lines, std::span<const Vector3> held_points);
+  StepPlan(const Network& network, const Moment& moment, std::size_t all_lines, std::span<const Vector3> held_points,
+           std::vector<std::vector<bool>> resting_nodes);
 
   std::size_t line_count;  ///< In the whole cell.
   std::vector<LinePlan> lines;
   std::vector<Cluster> clusters;
+  std::vector<std::vector<bool>> resting;  ///< Empty if none is.
 };
 
 }  // namespace epidis

@@ -27,6 +27,8 @@ struct Tolerance {
 constexpr Tolerance position_tolerance{0.03, 0.25};
 constexpr Tolerance shape_tolerance{0.02, 0.15};  ///< Of the direction of a segment.
 
+bool is_burst(double length, const Step& step) { return length < 1e-6 * step.duration; }
+
 /// How an attempt at a step went. Error and leap are relative to what is allowed.
 struct Judgement {
   double error = 0;
@@ -53,7 +55,7 @@ class LineJudge {
         errors_(errors),
         line_length_(line_.arc_lengths().back()),
         strictness_(std::pow(start.moment.refine(), 2)),
-        burst_(length < 1e-6 * start.moment.step().duration) {}
+        burst_(is_burst(length, start.moment.step())) {}
 
   void add_to(Judgement& judgement) const {
     for (std::size_t i = 0; i < line_.nodes.size(); ++i) {
@@ -117,17 +119,19 @@ double longest_step(const Moment& moment) {
 double first_step(const Step& step) { return 1e-3 * std::min(step.duration, 1 / std::abs(step.growth_rate())); }
 
 StepStart::StepStart(const Network& of_network, const Moment& at_moment, const Setting& in_setting,
-                     std::span<const Vector3> held_points)
+                     std::span<const Vector3> held_points, const Focus& focus)
     : network(of_network),
       moment(at_moment),
       setting(in_setting),
-      plan(network, moment, setting.line_count, held_points),
+      plan(network, moment, setting.line_count, held_points,
+           focus.resting(network, moment.stack.cell_size, moment.refine())),
       clearances(clearances_of(network, moment.stack.cell_size)),
       forces(forces_on(network, moment)) {}
 
 std::vector<LineForces> StepStart::forces_on(const Network& lines, const Moment& at) const {
-  std::vector<LineForces> found = total_forces(
-      lines, {at.stack, *at.media, at.problem->physics.elastic, at.refine(), setting.exit_radius, setting.own_field});
+  std::vector<LineForces> found =
+      total_forces(lines, {at.stack, *at.media, at.problem->physics.elastic, at.refine(), setting.exit_radius,
+                           setting.own_field, setting.firmness, plan.resting});
   for (const LineForces& line : found) {
     if (!std::ranges::all_of(line.forces, [](const Vector3& force) { return force.allFinite(); })) {
       throw std::runtime_error("a force on a line is not a finite number");
@@ -139,12 +143,25 @@ std::vector<LineForces> StepStart::forces_on(const Network& lines, const Moment&
 
 TimeStepper::TimeStepper(const Step& step) : proposal_(first_step(step)), guard_(step.duration) {}
 
+void TimeStepper::refocus(const Network& network, const Changes& changes, const Step& step) {
+  // An exit that rests is still lifted by the surface, which the nodes under it must not notice.
+  constexpr double unnoticed_rise = 5e-4;
+  std::vector<std::vector<double>> travels(network.size());
+  for (std::size_t line = 0; line < network.size(); ++line) {
+    for (std::size_t i = 0; i < changes[line].size(); ++i) {
+      travels[line].push_back(normal_part(changes[line][i].displacement, network[line].tangent(i)).norm());
+    }
+  }
+  focus_.observe(network, travels,
+                 is_burst(proposal_, step) && proposal_ * std::abs(step.growth_rate()) < unnoticed_rise);
+}
+
 StepTaken TimeStepper::advance(Network& network, const Moment& start, double limit, const Setting& setting) {
-  const StepStart state(network, start, setting, guard_.held());
+  const StepStart state(network, start, setting, guard_.held(), focus_);
   begin(state);
 
   for (;;) {
-    proposal_ = std::min(proposal_, longest_step(start));
+    if (!setting.sheltered) proposal_ = std::min(proposal_, longest_step(start));
     // Equal steps up to the limit leave no sliver at the end.
     const double count = std::ceil((limit - start.elapsed) / proposal_);
     const double length = (limit - start.elapsed) / count;
@@ -167,7 +184,10 @@ StepTaken TimeStepper::advance(Network& network, const Moment& start, double lim
     if (worst.error > 1 || worst.leap > 1) continue;
     accept(*result, length);
     network = std::move(*result);
-    if (takes_long_steps()) guard_.observe(network, end.elapsed, worst.travel, worst.trouble);
+    if (takes_long_steps()) {
+      guard_.observe(network, end.elapsed, worst.travel, worst.trouble);
+      refocus(network, tried->result, end.step());
+    }
     return {end, length, worst.travel, !guard_.held().empty()};
   }
 }

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "engine/integration/euler_step.h"
+#include "engine/integration/focus.h"
 #include "engine/integration/stall_guard.h"
 #include "engine/network/neighbours.h"
 
@@ -22,12 +23,14 @@ struct Setting {
   double exit_radius = 0;  ///< See `ImageStress`.
   std::size_t line_count = 1;
   OwnField* own_field = nullptr;  ///< See `Surroundings`.
+  double firmness = 1;
+  bool sheltered = false;  ///< The lines are known to feel no change, so `longest_step` does not apply.
 };
 
 /// What all attempts at one time step share.
 struct StepStart {
   StepStart(const Network& of_network, const Moment& at_moment, const Setting& in_setting,
-            std::span<const Vector3> held_points);
+            std::span<const Vector3> held_points, const Focus& focus);
 
   /// Throws `std::runtime_error` if a force is not finite.
   [[nodiscard]] std::vector<LineForces> forces_on(const Network& lines, const Moment& at) const;
@@ -77,8 +80,11 @@ class TimeStepper {
   [[nodiscard]] virtual bool takes_long_steps() const = 0;
   virtual void accept(const Network& /*result*/, double /*length*/) {}
 
+  void refocus(const Network& network, const Changes& changes, const Step& step);
+
   double proposal_;
   StallGuard guard_;
+  Focus focus_;
 };
 
 /// The longest time step that starts at `moment`. An estimate of error sees only a few moments of a step, so it could

@@ -38,6 +38,7 @@ struct Node {
   double emitted = 0;  ///< The volume of the vacancies given to the crystal in the last time step.
 
   Background background{};
+  Stress long_image = Stress::Zero();  ///< The part of the image stress that is in long waves.
 };
 
 [[nodiscard]] inline Node interpolate(const Node& from, const Node& to, double fraction) {
@@ -47,7 +48,8 @@ struct Node {
           from.potential + fraction * (to.potential - from.potential),
           from.ambient_potential + fraction * (to.ambient_potential - from.ambient_potential),
           0,
-          interpolate(from.background, to.background, fraction)};
+          interpolate(from.background, to.background, fraction),
+          from.long_image + fraction * (to.long_image - from.long_image)};
 }
 
 /// A dislocation as a chain of straight segments, with ξ from the first node to the last. It is not wrapped into the

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/core/parallel.h"
+
 namespace epidis {
 namespace {
 
@@ -34,11 +36,10 @@ bool never_turns_back(const Line& line) {
 }  // namespace
 
 SegmentSearch::SegmentSearch(const Network& network, double cell_size)
-    : network_(network), cell_size_(cell_size), columns_(network, cell_size) {
-  for (const Line& line : network) {
-    arcs_.push_back(line.arc_lengths());
-    onward_.push_back(never_turns_back(line));
-  }
+    : network_(network), cell_size_(cell_size), columns_(network, cell_size), measures_(network.size()) {
+  for_each_index(network.size(), 64, [&](std::size_t i) {
+    measures_[i] = {network[i].arc_lengths(), never_turns_back(network[i])};
+  });
 }
 
 std::vector<Candidate> SegmentSearch::candidates(const Run& run, double reach,
@@ -47,7 +48,7 @@ std::vector<Candidate> SegmentSearch::candidates(const Run& run, double reach,
   std::erase_if(found, [&](const Candidate& candidate) {
     const Run& other = runs()[candidate.run];
     if (!parties.empty()) return parties[other.line] == parties[run.line];
-    return other.line == run.line && onward_[run.line] &&
+    return other.line == run.line && measures_[run.line].onward &&
            run.bounds.merged(other.bounds).sizes().head<2>().maxCoeff() < cell_size_ / 2;
   });
   return found;
@@ -64,7 +65,7 @@ void SegmentSearch::around(std::size_t line, std::size_t segment, std::span<cons
     const Run& run = runs()[candidate.run];
     const double range = reach + half_length;
     const Vector3 middle = run.bounds.center() + nearest_image(own_middle - run.bounds.center(), cell_size_);
-    if (run.line == line && onward_[line] && (middle - own_middle).norm() < cell_size_ / 2) continue;
+    if (run.line == line && measures_[line].onward && (middle - own_middle).norm() < cell_size_ / 2) continue;
     if (run.bounds.squaredExteriorDistance(middle) >= range * range) continue;
     const Line& other = network_[run.line];
     for (std::size_t i = run.first; i < run.end; ++i) {
@@ -80,7 +81,7 @@ void SegmentSearch::around(std::size_t line, std::size_t segment, std::span<cons
 bool SegmentSearch::is_continuation(const Contact& contact) const {
   if (contact.first.line != contact.second.line) return false;
   const Line& line = network_[contact.first.line];
-  const std::vector<double>& arcs = arcs_[contact.first.line];
+  const std::vector<double>& arcs = measures_[contact.first.line].arcs;
   const auto [low, high] = std::minmax(contact.first.segment, contact.second.segment);
   const double direct = arcs[high] - arcs[low + 1], around = arcs.back() - arcs[high + 1] + arcs[low];
   return (line.joined() ? std::min(direct, around) : direct) <= detour * contact.distance + 1e-9;

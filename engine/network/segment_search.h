@@ -27,6 +27,11 @@ class SegmentSearch {
                                                     std::span<const std::size_t> parties) const;
 
  private:
+  struct Measures {
+    std::vector<double> arcs;
+    bool onward = false;  ///< Whether the line never turns back.
+  };
+
   [[nodiscard]] std::vector<Candidate> candidates(const Run& run, double reach,
                                                   std::span<const std::size_t> parties) const;
   /// Calls `found` with each contact of one segment that is nearer than `reach`, which `found` may lower.
@@ -38,8 +43,7 @@ class SegmentSearch {
   const Network& network_;
   double cell_size_;
   Columns columns_;
-  std::vector<std::vector<double>> arcs_;
-  std::vector<bool> onward_;  ///< Whether a line never turns back.
+  std::vector<Measures> measures_;
 };
 
 }  // namespace epidis

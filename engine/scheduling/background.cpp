@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "engine/core/parallel.h"
-#include "engine/fields/direct_field.h"
 #include "engine/fields/sampling.h"
+#include "engine/scheduling/lag_limits.h"
 
 namespace epidis {
 namespace {
@@ -53,15 +53,16 @@ std::vector<Stress> nodal_values(const Line& line, const Sampling& sampling, std
   return stresses;
 }
 
-/// The places at which a party's background is wanted, and its own stress there.
+/// The places at which a party's background is wanted, and what the snapshot's stress there has beyond it.
 struct Survey {
   std::vector<Sampling> samplings;
   std::vector<FieldPoint> points;
-  std::vector<Stress> own;
+  std::vector<Stress> excess;
 };
 
-Survey survey_of(const Network& network, const Share& share, const Stack& stack, const Media& media,
+Survey survey_of(const Network& network, const Share& share, const FieldSnapshot& snapshot, const Media& media,
                  std::span<const Region> regions, double refine) {
+  const Stack& stack = snapshot.stack();
   Survey survey;
   Network lines;
   for (const std::size_t index : share.lines) {
@@ -70,7 +71,14 @@ Survey survey_of(const Network& network, const Share& share, const Stack& stack,
     add_points(line, survey.samplings.emplace_back(sampling_of(line, regions, refine)), stack, survey.points);
   }
   if (share.asleep) survey.points = share.sentinels.points;
-  survey.own = share.field.stress(lines, stack, media, refine, survey.points);
+  survey.excess = share.field.stress(lines, stack, media, refine, survey.points);
+  const std::optional<Vector3>& centre = share.field.centre();
+  if (share.moved_then.empty() || !centre) return survey;
+
+  Network moved;
+  for (const std::size_t index : share.moved_now) moved.push_back(network[index]);
+  const std::vector<Stress> change = snapshot.change(share.moved_then, std::move(moved), *centre, survey.points);
+  for (std::size_t i = 0; i < change.size(); ++i) survey.excess[i] -= change[i];
   return survey;
 }
 
@@ -91,6 +99,7 @@ void compare(Sentinels& sentinels, std::span<const Stress> stresses) {
   }
 }
 
+/// Of the force per length over |b|, summed over nodes.
 struct Squares {
   double size = 0;
   double change = 0;
@@ -110,14 +119,30 @@ void carry(Line& line, std::span<const Stress> stresses, Squares& squares) {
   }
 }
 
+double relative_change(std::span<const Squares> parties, const LagLimits& limits) {
+  double size = 0, count = 0;
+  for (const Squares& party : parties) {
+    size += party.size;
+    count += party.count;
+  }
+  const double tolerance = count > 0 ? limits.tolerance(std::sqrt(size / count)) : 0;
+  if (tolerance == 0) return 0;
+  // A party that has just had a burst, or gained or lost a line, says nothing about the rest.
+  const double outlier = 1.5 * tolerance;
+  double change = 0;
+  for (const Squares& party : parties) change += std::min(party.change, party.count * outlier * outlier);
+  return std::sqrt(change / count) / tolerance;
+}
+
 }  // namespace
 
-BackgroundChange refresh_backgrounds(Network& network, std::span<const Share> shares, const Stack& stack,
-                                     const Media& media, double refine, FarTables& kept) {
+double refresh_backgrounds(Network& network, std::span<const Share> shares, const FieldSnapshot& snapshot,
+                           const Media& media, double refine) {
+  const Stack& stack = snapshot.stack();
   const std::vector<Region> regions = media.regions(stack);
   std::vector<Survey> surveys(shares.size());
   for_each_index(shares.size(),
-                 [&](std::size_t i) { surveys[i] = survey_of(network, shares[i], stack, media, regions, refine); });
+                 [&](std::size_t i) { surveys[i] = survey_of(network, shares[i], snapshot, media, regions, refine); });
   std::vector<FieldPoint> points;
   std::vector<std::size_t> firsts;
   for (const Survey& survey : surveys) {
@@ -125,10 +150,10 @@ BackgroundChange refresh_backgrounds(Network& network, std::span<const Share> sh
     std::ranges::copy(survey.points, std::back_inserter(points));
   }
 
-  const std::vector<Stress> total = DirectField(network, stack, media, refine).stress(points, &kept);
+  const std::vector<Stress> total = snapshot.stress(points);
   std::vector<Squares> squares(shares.size());
   for_each_index(shares.size(), [&](std::size_t i) {
-    std::vector<Stress>& values = surveys[i].own;
+    std::vector<Stress>& values = surveys[i].excess;
     for (std::size_t k = 0; k < values.size(); ++k) values[k] = total[firsts[i] + k] - values[k];
     if (shares[i].asleep) {
       compare(shares[i].sentinels, values);
@@ -144,10 +169,7 @@ BackgroundChange refresh_backgrounds(Network& network, std::span<const Share> sh
     }
   });
 
-  Squares sum;
-  for (const Squares& part : squares) sum = {sum.size + part.size, sum.change + part.change, sum.count + part.count};
-  if (sum.count == 0) return {};
-  return {std::sqrt(sum.size / sum.count), std::sqrt(sum.change / sum.count)};
+  return relative_change(squares, LagLimits(network, stack, refine));
 }
 
 }  // namespace epidis

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/fields/own_field.h"
+#include "engine/scheduling/field_snapshot.h"
 
 namespace epidis {
 
@@ -21,16 +22,15 @@ struct Share {
   OwnField& field;
   Sentinels& sentinels;
   bool asleep;  ///< Only its sentinels are looked at.
+  /// The lines around it that have moved since the snapshot, its own included: as they were numbered then, and now.
+  std::vector<std::size_t> moved_then{};
+  std::vector<std::size_t> moved_now{};
 };
 
-/// The force per length over |b| that the background puts on the nodes, in the root mean square.
-struct BackgroundChange {
-  double size = 0;
-  double change = 0;  ///< From what the nodes carried before.
-};
-
-/// Gives the nodes of each share the direct field of the whole network less their own, and forgets their drift.
-BackgroundChange refresh_backgrounds(Network& network, std::span<const Share> shares, const Stack& stack,
-                                     const Media& media, double refine, FarTables& kept);
+/// Gives the nodes of each share the direct field of the whole network less their own, and forgets their drift. The
+/// lines must fit the snapshot's stack. Returns the root mean square of the change in their force, over what
+/// `LagLimits` allow.
+double refresh_backgrounds(Network& network, std::span<const Share> shares, const FieldSnapshot& snapshot,
+                           const Media& media, double refine);
 
 }  // namespace epidis

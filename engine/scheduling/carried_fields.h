@@ -5,6 +5,7 @@
 
 #include "engine/fields/image_stress.h"
 #include "engine/scheduling/background.h"
+#include "engine/scheduling/lag_limits.h"
 #include "engine/scheduling/roster.h"
 #include "engine/scheduling/tally.h"
 
@@ -16,16 +17,22 @@ class CarriedFields {
   CarriedFields(ImageStress& images, StageSeconds& seconds) : images_(images), seconds_(seconds) {}
 
   /// For the lines of `parties`, whose clocks may differ from each other's and from those of the rest. `now` is the
-  /// earliest. Returns nothing if there is no background.
-  std::optional<BackgroundChange> refresh(Network& network, Roster& roster, std::span<const std::size_t> parties,
-                                          const Moment& now);
+  /// earliest. Returns what `refresh_backgrounds` does.
+  double refresh(Network& network, Roster& roster, std::span<const std::size_t> parties, const Moment& now);
+  /// The same for parties that go into a further round. It spares the work for all the other lines where it can.
+  void refresh_again(Network& network, Roster& roster, std::span<const std::size_t> parties, const Moment& now);
 
  private:
+  double refresh_from_new_snapshot(Network& network, Roster& roster, std::span<const std::size_t> parties,
+                                   const Moment& now);
+  [[nodiscard]] bool snapshot_serves(const Roster& roster, std::span<const std::size_t> moved,
+                                     const LagLimits& limits) const;
   void refresh_images(Network& network, Roster& roster, std::span<const std::size_t> parties, const Stack& stack);
 
   ImageStress& images_;
   StageSeconds& seconds_;
   FarTables far_tables_;
+  std::optional<FieldSnapshot> snapshot_;
 };
 
 }  // namespace epidis

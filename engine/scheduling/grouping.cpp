@@ -11,8 +11,9 @@ namespace {
 /// Fewer lines gain too little by parting to be worth any lag.
 constexpr std::size_t least_lines = 4;
 
-/// A party in a burst takes in the lines this many reaches away, so that they give way to it as it passes.
-constexpr double burst_reach = 2;
+/// Glide is driven by other lines more than by misfit, so it needs their stress more exactly. A line that glides takes
+/// in those that are this many reaches away.
+constexpr double glide_reach = 2.5;
 
 void gather_all(Network& network, Roster& roster) {
   roster.regroup(network, std::vector<std::size_t>(network.size(), 0));
@@ -23,8 +24,8 @@ void gather_all(Network& network, Roster& roster) {
   }
 }
 
-/// Joins the parties of the lines in `numbers` that come within `reaches` of those that are `moving`.
-void regroup(Network& network, Roster& roster, const Moment& now, std::span<const std::size_t> numbers, double reaches,
+/// Joins the parties of the lines in `numbers` that are within reach of those that are `moving`.
+void regroup(Network& network, Roster& roster, const Moment& now, std::span<const std::size_t> numbers,
              const std::function<bool(const Party&)>& moving) {
   if (network.size() < least_lines && roster.size() == 1) {
     gather_all(network, roster);
@@ -32,7 +33,8 @@ void regroup(Network& network, Roster& roster, const Moment& now, std::span<cons
   }
   Proximity proximity(network, now.stack.cell_size);
   const LagLimits limits(network, now.stack, now.refine());
-  roster.regroup(network, proximity.joined(numbers, roster.lines_of(roster.select(moving)), reaches * limits.reach()));
+  roster.regroup(network, proximity.joined(numbers, roster.lines_of(roster.select(moving)), limits.reach(),
+                                           glide_reach * limits.reach()));
   if (roster.size() == 1) {
     gather_all(network, roster);
     return;
@@ -53,12 +55,11 @@ void form_parties(Network& network, Roster& roster, const Moment& now) {
     const std::size_t party = roster.numbers()[line];
     numbers[line] = roster[party].asleep() ? roster.members(party).front() : line;
   }
-  regroup(network, roster, now, numbers, 1, [](const Party& party) { return !party.asleep(); });
+  regroup(network, roster, now, numbers, [](const Party& party) { return !party.asleep(); });
 }
 
 void join_parties(Network& network, Roster& roster, const Moment& start, double end) {
-  regroup(network, roster, start, roster.numbers(), burst_reach,
-          [&](const Party& party) { return party.now.elapsed < end; });
+  regroup(network, roster, start, roster.numbers(), [&](const Party& party) { return party.now.elapsed < end; });
 }
 
 }  // namespace epidis

@@ -7,7 +7,8 @@
 namespace epidis {
 namespace {
 
-// The error may be the larger of these shares: of misfit and load, and of the background itself.
+// The error may be the larger of these shares: of misfit and load, and of the background itself, or of one
+// neighbour's part in it where those cancel.
 constexpr double of_driving = 0.01, of_background = 0.02;
 
 /// Of the gap. Two lines that each overstep it by half still do not meet.
@@ -25,17 +26,24 @@ double typical_burgers(const Network& network) {
 
 LagLimits::LagLimits(const Network& network, const Stack& stack, double refine)
     : strength_(stack.slabs.back().stiffness.shear_modulus() * typical_burgers(network) / (2 * std::numbers::pi)),
+      typical_stress_(strength_ * std::sqrt(network.size()) / stack.cell_size),
+      cell_size_(stack.cell_size),
       refine_(refine) {
   for (const Slab& slab : stack.slabs) driving_stress_ = std::max(driving_stress_, slab.stress.cwiseAbs().maxCoeff());
 }
 
 double LagLimits::tolerance(double background) const {
-  return std::max(of_driving * driving_stress_, of_background * background) / refine_;
+  return std::max(of_driving * driving_stress_, of_background * std::max(background, typical_stress_)) / refine_;
 }
 
 double LagLimits::leeway(double gap) const {
   const double stress = strength_ / gap;
   return gap * std::min(tolerance(stress) / stress, most_leeway);
+}
+
+double LagLimits::unnoticed_travel() const {
+  // A length ℓ of new line changes the mean stress by μbℓ over the area of the cell.
+  return tolerance(0) / 4 * cell_size_ * cell_size_ / (2 * std::numbers::pi * strength_);
 }
 
 double LagLimits::reach() const {

@@ -15,10 +15,14 @@ class LagLimits {
   [[nodiscard]] double leeway(double gap) const;
   /// Lines nearer than this would have too little leeway to be worth moving apart from each other.
   [[nodiscard]] double reach() const;
+  /// How far lines may run, all together, before their periodic images and the mean stress have to follow.
+  [[nodiscard]] double unnoticed_travel() const;
 
  private:
   double driving_stress_ = 0;
-  double strength_;  ///< A line's stress times the distance from it.
+  double strength_;        ///< A line's stress times the distance from it.
+  double typical_stress_;  ///< Of a line, at the mean spacing.
+  double cell_size_;
   double refine_;
 };
 

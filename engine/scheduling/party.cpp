@@ -34,6 +34,8 @@ std::unique_ptr<Party> Party::offshoot() const {
 void Party::learn_from(const Party& other) {
   reactions_.learn_from(other.reactions_);
   image = {std::max(image.travel, other.image.travel), std::min(image.interval, other.image.interval)};
+  std::ranges::copy(other.excursion.origins, std::back_inserter(excursion.origins));
+  excursion.travel += other.excursion.travel;
   if (asleep() || other.asleep()) rouse();
 }
 
@@ -62,8 +64,8 @@ Outcome Party::run(Network& lines, const Errand& errand) {
   bool any_change = false;
   for (;;) {
     const Stopwatch watch;
-    const StepTaken taken =
-        stepper_->advance(lines, now, errand.until, {errand.exit_radius, errand.line_count, &field});
+    const StepTaken taken = stepper_->advance(lines, now, errand.until,
+                                              {errand.exit_radius, errand.line_count, &field, firmness_, asleep()});
     outcome.motion_seconds += watch.seconds();
     const ScopedTimer timer(outcome.segment_seconds);
     add_emissions(lines, outcome.emissions);
@@ -74,6 +76,7 @@ Outcome Party::run(Network& lines, const Errand& errand) {
 
     const double gone = taken.travel - rise + (changed ? errand.exit_radius : 0);
     image.travel += rise + gone;
+    excursion.travel += gone;
     outcome.travel += gone;
     outcome.length += taken.length;
     outcome.held = outcome.held || taken.held;
@@ -85,10 +88,30 @@ Outcome Party::run(Network& lines, const Errand& errand) {
     if (arrived || outran_images || !has_leeway(lines)) break;
     prepare(lines, errand.line_count);
   }
+  adapt_firmness(lines);
   outcome.cut_through = reactions_.lines_cut_through();
   if (errand.may_sleep && now.elapsed == errand.until && !any_change && !outcome.held)
     consider_sleep(lines, outcome.length);
   return outcome;
+}
+
+/// Many neighbours together can hold a line more stiffly than the nearest alone. It then swings from round to round.
+void Party::adapt_firmness(const Network& lines) {
+  Vector3 drift = Vector3::Zero();
+  double leeway = 0;
+  for (const Line& line : lines) {
+    for (std::size_t i = 0; i < line.nodes.size(); ++i) {
+      drift += line.length_at(i) * line.nodes[i].background.drift;
+      leeway += line.length_at(i) * line.nodes[i].background.leeway;
+    }
+  }
+  constexpr double most_firmness = 32;
+  const double returned = -drift.dot(last_drift_);
+  // A firmer pull holds back real glide too, so a small swing is left alone.
+  const bool swings =
+      drift.norm() > leeway / 20 && returned > last_drift_.squaredNorm() / 2 && returned > drift.squaredNorm() / 8;
+  firmness_ = std::clamp(firmness_ * (swings ? 2 : 0.9), 1.0, most_firmness);
+  last_drift_ = drift;
 }
 
 void Party::consider_sleep(const Network& lines, double watched_for) {
@@ -99,9 +122,10 @@ void Party::consider_sleep(const Network& lines, double watched_for) {
     if (step.growth_rate() > 0 && (line.start == LineEnd::top || line.end == LineEnd::top)) return;
     for (const Node& node : line.nodes) moved = std::max(moved, node.background.drift.norm());
   }
-  const double unnoticed = 0.1 / std::pow(now.refine(), 2);
-  // Slow motion may gather speed, so no nap is longer than the step has lasted.
-  const double length = moved > 0 ? std::min(watched_for * unnoticed / moved, now.elapsed) : now.elapsed;
+  const double unnoticed = 0.1 / std::pow(now.refine(), 2), speed = moved / watched_for;
+  const bool at_rest = speed * step.duration < unnoticed / 100;
+  // Slow motion may gather speed, so its nap is bounded by the time for which it has not.
+  const double length = at_rest ? INFINITY : std::min(unnoticed / speed, 3 * now.elapsed);
   if (length > 2 * watched_for) nap_ = Nap{now.elapsed, now.elapsed + length};
 }
 
@@ -110,14 +134,12 @@ void Party::rouse() {
   image.travel = image.interval;
 }
 
-Outcome Party::catch_up(Network& lines, Errand errand) {
+Outcome Party::catch_up(Network& lines, const Errand& errand) {
   const Moment present = now;
   Outcome outcome;
-  if (nap_ && nap_->since < present.elapsed) {
+  if (nap_ && std::isfinite(nap_->until) && nap_->since < present.elapsed) {
     now = present.at(nap_->since);
-    errand.until = present.elapsed;
-    errand.may_sleep = false;
-    outcome = run(lines, errand);
+    outcome = run(lines, {present.elapsed, false, false, errand.exit_radius, errand.line_count, errand.stop});
     now = present;
   }
   rouse();

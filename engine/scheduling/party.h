@@ -36,6 +36,13 @@ struct Outcome {
   double motion_seconds = 0;
 };
 
+/// What has become of a party since the last `FieldSnapshot`.
+struct Excursion {
+  std::vector<std::size_t> origins;  ///< Its lines in that.
+  double travel = 0;
+  bool ran_on = false;  ///< Whether it has needed more than one round.
+};
+
 /// Lines that lie near each other, and share a clock and a time step. It knows their history but does not hold them.
 class Party {
  public:
@@ -56,7 +63,7 @@ class Party {
   /// Whether it has slept as long as its lines may be left.
   [[nodiscard]] bool is_rested() const { return nap_ && now.elapsed >= nap_->until; }
   /// Makes up for the time that it slept, under the stress that it fell asleep with.
-  Outcome catch_up(Network& lines, Errand errand);
+  Outcome catch_up(Network& lines, const Errand& errand);
   /// Gives up that time, in which its lines would have moved by less than the error of a time step.
   void rouse();
 
@@ -70,6 +77,7 @@ class Party {
   OwnField field;
   ImagePace image;
   Sentinels sentinels;
+  Excursion excursion;
 
  private:
   struct Nap {
@@ -77,6 +85,7 @@ class Party {
     double until;
   };
 
+  void adapt_firmness(const Network& lines);
   void consider_sleep(const Network& lines, double watched_for);
   /// Returns whether anything changed.
   bool change_topology(Network& lines);
@@ -84,6 +93,8 @@ class Party {
   std::unique_ptr<TimeStepper> stepper_;
   Reactions reactions_;
   std::optional<Nap> nap_;
+  double firmness_ = 1;
+  Vector3 last_drift_ = Vector3::Zero();
 };
 
 }  // namespace epidis

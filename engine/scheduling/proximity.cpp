@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "engine/core/parallel.h"
+#include "engine/forces/forces.h"
 
 namespace epidis {
 namespace {
@@ -26,6 +27,16 @@ class LineSets {
  private:
   std::vector<std::size_t> parents_;
 };
+
+/// Since its background was last worked out.
+bool has_glided(const Line& line, const Run& run) {
+  constexpr double least_glide = 0.03;
+  // The drift of an exit is mostly growth.
+  for (std::size_t i = std::max<std::size_t>(run.first, 1); i <= std::min(run.end, line.segment_count() - 1); ++i) {
+    if (glide_part(line.nodes[i].background.drift, line.burgers, line.tangent(i)).norm() > least_glide) return true;
+  }
+  return false;
+}
 
 /// With each line moved by whole cells to lie by the first.
 Box bounds_of(const Network& network, std::span<const std::size_t> members, double cell_size) {
@@ -64,11 +75,12 @@ void Proximity::continuations(const Vector3& point, const Found& found) const {
 }
 
 std::vector<std::size_t> Proximity::joined(std::span<const std::size_t> parties, std::span<const std::size_t> moving,
-                                           double reach) const {
+                                           double reach, double glide_reach) const {
   std::vector<std::vector<std::size_t>> neighbours(moving.size());
   for_each_index(moving.size(), [&](std::size_t i) {
     for (const Run& run : runs_of(moving[i])) {
-      std::ranges::copy(search_.lines_near(run, reach, parties), std::back_inserter(neighbours[i]));
+      std::ranges::copy(search_.lines_near(run, has_glided(network_[run.line], run) ? glide_reach : reach, parties),
+                        std::back_inserter(neighbours[i]));
     }
     for (const Node& node : network_[moving[i]].nodes) {
       continuations(node.position, [&](std::size_t line, double distance) {

@@ -16,10 +16,11 @@ class Proximity {
   /// `network` must outlive it, and keep its shape.
   Proximity(Network& network, double cell_size);
 
-  /// New numbers, by which a moving line's party is one with that of any line within `reach` of it. Each is the index
-  /// of the party's first line.
+  /// New numbers, by which a moving line's party is one with that of any line within `reach` of it. Where it has just
+  /// glided, `glide_reach` counts. Each is the index of the party's first line.
   [[nodiscard]] std::vector<std::size_t> joined(std::span<const std::size_t> parties,
-                                                std::span<const std::size_t> moving, double reach) const;
+                                                std::span<const std::size_t> moving, double reach,
+                                                double glide_reach) const;
 
   /// Sets the gap and the leeway of the nodes of one party. Returns its centre, if it keeps so clear of its own
   /// periodic images that those count as outside it.

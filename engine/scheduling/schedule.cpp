@@ -65,14 +65,11 @@ void Schedule::wake_parties(bool all, Interval& interval) {
     const bool stirred = party.sentinels.change > limits.tolerance(party.sentinels.size) / 2;
     return party.asleep() && (all || stirred || party.is_rested());
   });
-  const Task catch_up = [](Party& party, Network& lines, const Errand& errand) {
-    return party.catch_up(lines, errand);
-  };
-  if (!waking.empty()) send(waking, catch_up, {}, interval);
+  if (!waking.empty()) send(waking, &Party::catch_up, {}, interval);
 }
 
 void Schedule::advance_as_one(double limit, Interval& interval) {
-  run_round({.until = limit, .one_step = true}, {}, interval);
+  run_first_round({.until = limit, .one_step = true}, {}, interval);
   interval.end = roster_[0].now;
   proposal_ = roster_[0].proposal();
 }
@@ -82,14 +79,11 @@ void Schedule::advance_in_parties(double limit, bool may_sleep, Interval& interv
   interval.end = now_.at(end);
   const std::vector<std::size_t> sleepers = roster_.select(&Party::asleep);
   for (const std::size_t party : sleepers) roster_[party].now = interval.end;
-  if (const auto found = run_round({.until = end, .may_sleep = may_sleep}, sleepers, interval)) adapt_interval(*found);
-  while (!behind(end).empty() && !stop_.stop_requested()) {
-    {
-      const ScopedTimer timer(tally_.seconds.segments);
-      join_parties(network_, roster_, now_, end);
-    }
-    run_round({.until = end}, {}, interval);
-  }
+  const double lag = run_first_round({.until = end, .may_sleep = may_sleep}, sleepers, interval);
+  // Aims at half of the lag allowed. It is kept near what the other limits allow, or it would take long to come down.
+  proposal_ = std::min({proposal_ / std::clamp(2 * lag, 0.5, 2.0), 2 * longest_step(now_),
+                        2 * now_.step().duration / now_.problem->output.frames});
+  while (!behind(end).empty() && !stop_.stop_requested()) run_further_round(end, interval);
   interval.length = end - now_.elapsed;
 }
 
@@ -101,35 +95,32 @@ double Schedule::interval_end(double limit) const {
   return count <= 1 ? limit : now_.elapsed + (limit - now_.elapsed) / count;
 }
 
-void Schedule::adapt_interval(const BackgroundChange& found) {
-  if (network_.empty()) return;
-  const double tolerance = LagLimits(network_, now_.stack, now_.refine()).tolerance(found.size) / 2;
-  const double factor = found.change > 0 ? std::clamp(tolerance / found.change, 0.5, 2.0) : 2;
-  // No interval passes a frame.
-  proposal_ =
-      std::min({proposal_ * factor, 2 * longest_step(now_), now_.step().duration / now_.problem->output.frames});
-}
-
 std::vector<std::size_t> Schedule::behind(double time) const {
-  return roster_.select([&](const Party& party) { return party.now.elapsed < time; });
-}
-
-std::optional<BackgroundChange> Schedule::run_round(const Errand& errand, std::vector<std::size_t> watched,
-                                                    Interval& interval) {
-  std::vector<std::size_t> parties = behind(errand.until);
+  std::vector<std::size_t> parties = roster_.select([&](const Party& party) { return party.now.elapsed < time; });
   // Those with the shortest steps have the most to do, and go first.
   std::ranges::stable_sort(parties, {}, [&](std::size_t party) { return roster_[party].proposal(); });
+  return parties;
+}
+
+double Schedule::run_first_round(const Errand& errand, std::vector<std::size_t> watched, Interval& interval) {
+  const std::vector<std::size_t> parties = behind(errand.until);
   prepare(parties);
-  const Moment* earliest = nullptr;
-  for (const std::size_t party : parties) {
-    if (earliest == nullptr || roster_[party].now.elapsed < earliest->elapsed) earliest = &roster_[party].now;
-    watched.push_back(party);
+  std::ranges::copy(parties, std::back_inserter(watched));
+  const double lag = carried_.refresh(network_, roster_, watched, now_);
+  send(parties, &Party::run, errand, interval);
+  return lag;
+}
+
+void Schedule::run_further_round(double end, Interval& interval) {
+  {
+    const ScopedTimer timer(tally_.seconds.segments);
+    join_parties(network_, roster_, now_, end);
   }
-  const std::optional<BackgroundChange> found =
-      carried_.refresh(network_, roster_, watched, earliest ? *earliest : now_);
-  const Task run = [](Party& party, Network& lines, const Errand& its) { return party.run(lines, its); };
-  send(parties, run, errand, interval);
-  return found;
+  const std::vector<std::size_t> parties = behind(end);
+  prepare(parties);
+  const std::size_t last = std::ranges::min(parties, {}, [&](std::size_t party) { return roster_[party].now.elapsed; });
+  carried_.refresh_again(network_, roster_, parties, roster_[last].now);
+  send(parties, &Party::run, {.until = end}, interval);
 }
 
 void Schedule::prepare(std::span<const std::size_t> parties) {
@@ -150,7 +141,7 @@ void Schedule::send(std::span<const std::size_t> parties, Task task, Errand erra
   std::vector<Outcome> outcomes(parties.size());
   for_each_index(parties.size(), [&](std::size_t i) {
     lines[i] = roster_.take_lines(network_, parties[i]);
-    outcomes[i] = task(roster_[parties[i]], lines[i], errand);
+    outcomes[i] = (roster_[parties[i]].*task)(lines[i], errand);
   });
   add_to_tally(outcomes, watch.seconds(), tally_);
   for (std::size_t i = 0; i < parties.size(); ++i) {

@@ -30,17 +30,18 @@ class Schedule {
   Interval advance(double limit, bool may_sleep);
 
  private:
-  using Task = Outcome (*)(Party& party, Network& lines, const Errand& errand);
+  using Task = Outcome (Party::*)(Network& lines, const Errand& errand);
 
   void wake_parties(bool all, Interval& interval);
   void advance_as_one(double limit, Interval& interval);
   void advance_in_parties(double limit, bool may_sleep, Interval& interval);
   [[nodiscard]] double interval_end(double limit) const;
-  void adapt_interval(const BackgroundChange& found);
 
   [[nodiscard]] std::vector<std::size_t> behind(double time) const;
-  /// Returns how the background had changed, if there is one. `watched` are the sleepers whose stress is checked.
-  std::optional<BackgroundChange> run_round(const Errand& errand, std::vector<std::size_t> watched, Interval& interval);
+  /// Returns how far the backgrounds were out of date, over what is allowed. `watched` are the sleepers whose stress is
+  /// checked.
+  double run_first_round(const Errand& errand, std::vector<std::size_t> watched, Interval& interval);
+  void run_further_round(double end, Interval& interval);
   void prepare(std::span<const std::size_t> parties);
   void send(std::span<const std::size_t> parties, Task task, Errand errand, Interval& interval);
 

@@ -1,4 +1,4 @@
-// Runs whole jobs, and prints how their cost grows with the lines, the thickness and the threads.
+// Runs whole jobs, and prints how their cost depends on the lines, the thickness, the threads and the method.
 
 #include <omp.h>
 #include <sys/mman.h>
@@ -7,7 +7,9 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
+#include <cmath>
 #include <cstdio>
 #include <functional>
 #include <set>
@@ -27,6 +29,7 @@ Runs the main example, and each CASE against it:
   --threads    100 lines on one thread too
   --thickness  a film ten times as thick
   --thousand   1,000 lines
+  --paper      the first 10 nm, by the default method and by the paper's
 Each KEY=VALUE changes every job, as in step.1.thickness=50nm.
 )";
 
@@ -43,6 +46,7 @@ struct Cost {
   double processor_time = 0;
   double megabytes = 0;
   double growth_time = 0;
+  double inclination = 0;
   std::size_t digest = 0;  ///< Of every bit of the final lines.
 };
 
@@ -72,8 +76,12 @@ Cost run(const Job& job, const std::vector<std::string>& overrides) {
     return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
   };
   const Frame& last = results.history.back();
-  const Cost cost{results.wall_time, seconds(used.ru_utime) + seconds(used.ru_stime),
-                  static_cast<double>(used.ru_maxrss) / 1024, last.time, digest_of(results.lines)};
+  const Cost cost{results.wall_time,
+                  seconds(used.ru_utime) + seconds(used.ru_stime),
+                  static_cast<double>(used.ru_maxrss) / 1024,
+                  last.time,
+                  last.inclination.value_or(NAN),
+                  digest_of(results.lines)};
   std::printf("%-22s %6d %7d %9.2f %9.2f %7.0f ", job.name, last.steps, last.node_count, cost.wall_time,
               cost.processor_time, cost.megabytes);
   for (const StageTime& stage : results.stage_times) std::printf(" %s %.2f", stage.stage.c_str(), stage.seconds);
@@ -110,10 +118,27 @@ void print_tenfold(const Cost& many, const Cost& few) {
   print_ratio("memory, over a tenth of the lines", many.megabytes / few.megabytes, "at most 12");
 }
 
+/// A short job is timed three times, since other work on the machine can slow one run by a third.
+Cost measure_short(const Job& job, const std::vector<std::string>& overrides) {
+  std::array<Cost, 3> costs{measure(job, overrides), measure(job, overrides), measure(job, overrides)};
+  std::ranges::sort(costs, {}, &Cost::wall_time);
+  return costs[1];
+}
+
+void compare_with_paper(std::vector<std::string> overrides) {
+  overrides.emplace_back("step.1.thickness=10 nm");
+  const Cost own = measure_short({"10 nm", 10, 1, 2}, overrides);
+  overrides.insert(overrides.end(), {"numerics.elastic_solver=fe", "numerics.integrator=abm"});
+  const Cost paper = measure({"10 nm, fe and abm", 10, 1, 2}, overrides);
+  print_ratio("time, over that of the default", paper.wall_time / own.wall_time, "at least 100");
+  print_ratio("difference in the angle (%)", 100 * std::abs(own.inclination / paper.inclination - 1), "at most 5");
+}
+
 void run_cases(const std::set<std::string>& cases, const std::vector<std::string>& overrides) {
   std::printf("%-22s %6s %7s %9s %9s %7s  %s\n", "job", "steps", "nodes", "wall (s)", "CPU (s)", "MB", "stages (s)");
-  const Cost example = measure({"main example", 10, 1, 2}, overrides);
+  const Cost example = measure_short({"main example", 10, 1, 2}, overrides);
   print_ratio("real growth, over the time", example.growth_time / example.wall_time, "at least 50");
+  if (cases.contains("--paper")) compare_with_paper(overrides);
   if (cases.contains("--thickness")) {
     const Cost thick = measure({"ten times as thick", 10, 10, 2}, overrides);
     print_ratio("time, over a tenth of the thickness", thick.wall_time / example.wall_time, "at most 12");
@@ -139,7 +164,7 @@ void run_cases(const std::set<std::string>& cases, const std::vector<std::string
 }  // namespace epidis
 
 int main(int count, char** arguments) {
-  const std::set<std::string> known{"--lines", "--threads", "--thickness", "--thousand"};
+  const std::set<std::string> known{"--lines", "--threads", "--thickness", "--thousand", "--paper"};
   std::set<std::string> cases;
   std::vector<std::string> overrides;
   for (const std::string& argument : std::vector<std::string>(arguments + 1, arguments + count)) {

@@ -31,10 +31,10 @@ struct Precision {
   [[nodiscard]] std::size_t batch_count() const;
 };
 
-/// Errors of about 1e-4.
+/// For probes, and for a `refine` above 1.
 inline constexpr Precision fine_precision{26, 3.6, 7, 10, 0.01};
 /// For the stress that nodes carry, which is allowed to lag by far more than this errs.
-inline constexpr Precision quick_precision{16, 3.1, 4.7, 6, 0.015};
+inline constexpr Precision quick_precision{16, 3.1, 4.7, 6, 0.006};
 
 /// What a field smoothed over `blur` has beyond one smoothed over `coarser_blur`. That is felt only within `range` of
 /// its source, so any square of side `period` can stand in for the cell.

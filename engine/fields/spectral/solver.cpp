@@ -38,25 +38,58 @@ Polyline straightened(const Polyline& line, double tolerance) {
   return result;
 }
 
+/// Leaves out most of the lines that are beyond `range` of every spot, as seen from above.
+std::vector<const Polyline*> lines_near(std::span<const Polyline> lines, std::span<const Spot> spots, double range,
+                                        double cell_size) {
+  const long count = std::clamp(std::lround(2 * cell_size / range), 1L, 256L);
+  const auto index = [&](double along) {
+    return std::lround(std::floor(along / cell_size * static_cast<double>(count)));
+  };
+  const auto square = [&](long x, long y) { return (y % count + count) % count * count + (x % count + count) % count; };
+  std::vector<bool> occupied(count * count, false);
+  double widest = 0;
+  for (const Spot& spot : spots) {
+    occupied[square(index(spot.centre.x()), index(spot.centre.y()))] = true;
+    widest = std::max(widest, spot.radius);
+  }
+  const double margin = std::min(range + widest, cell_size);
+  std::vector<const Polyline*> near;
+  for (const Polyline& line : lines) {
+    Box bounds;
+    for (const Vector3& point : line.points) bounds.extend(point);
+    bool found = false;
+    for (long y = index(bounds.min().y() - margin); y <= index(bounds.max().y() + margin) && !found; ++y) {
+      for (long x = index(bounds.min().x() - margin); x <= index(bounds.max().x() + margin); ++x)
+        found |= occupied[square(x, y)];
+    }
+    if (found) near.push_back(&line);
+  }
+  return near;
+}
+
 class Solution final : public ImageField {
  public:
   Solution(const Network& network, const Stack& stack, std::vector<Region> regions,
-           std::vector<const WaveTable*> tables, double refine, const Precision& precision)
+           std::vector<const WaveTable*> tables, double refine, const Request& request)
       : stack_(stack),
         floor_(floor_under(network, stack.cell_size, stack.slabs.front().top)),
         lines_(real_lines(network, stack, floor_)),
         regions_(std::move(regions)),
         tables_(std::move(tables)),
         refine_(refine),
-        precision_(precision) {
+        request_(request) {
     for (const WaveTable* table : tables_) slowest_decay_ = std::min(slowest_decay_, table->slowest_decay);
   }
 
   [[nodiscard]] std::vector<Stress> stress(std::span<const Spot> spots) const override {
-    const std::vector<Band> bands = make_bands(stack_.cell_size, resolved_beyond(), precision_);
+    std::vector<Band> bands = make_bands(stack_.cell_size, resolved_beyond(), request_.precision);
+    std::erase_if(
+        bands, [&](const Band& band) { return band.blur <= request_.above_blur || band.blur > request_.up_to_blur; });
+    if (bands.empty()) return {spots.size(), Stress::Zero()};
+    const std::vector<const Polyline*> lines = lines_near(lines_, spots, bands.front().range, stack_.cell_size);
     std::vector<std::vector<Stress>> by_band(bands.size(), std::vector<Stress>(spots.size(), Stress::Zero()));
     for_each_index(bands.size(), [&](std::size_t i) {
-      add_band(bands[i], tiles_for(bands[i], targets_for(bands[i], spots)), by_band[i]);
+      add_band(bands[i], tiles_for(bands[i], lines, targets_for(bands[i], spots)), by_band[i]);
     });
     std::vector<Stress> stresses = by_band.front();
     for (std::size_t band = 1; band < bands.size(); ++band) {
@@ -85,14 +118,14 @@ class Solution final : public ImageField {
     return targets;
   }
 
-  [[nodiscard]] std::vector<Tile> tiles_for(const Band& band, std::span<const Target> targets) const {
+  [[nodiscard]] std::vector<Tile> tiles_for(const Band& band, std::span<const Polyline* const> whole_lines,
+                                            std::span<const Target> targets) const {
     std::vector<Polyline> lines;
-    lines.reserve(lines_.size());
-    for (const Polyline& line : lines_) {
-      lines.push_back(straightened(line, precision_.straightening * band.blur));
-    }
+    lines.reserve(whole_lines.size());
+    for (const Polyline* line : whole_lines)
+      lines.push_back(straightened(*line, band.precision.straightening * band.blur));
     const double reach =
-        std::min(band.range, precision_.spent_exponent * band.period / (2 * std::numbers::pi)) / slowest_decay_;
+        std::min(band.range, request_.precision.spent_exponent * band.period / (2 * std::numbers::pi)) / slowest_decay_;
     return make_tiles(band, reach, stack_.cell_size, regions_, with_virtual_lines(std::move(lines), stack_, floor_),
                       targets);
   }
@@ -101,7 +134,7 @@ class Solution final : public ImageField {
   [[nodiscard]] std::vector<StressSum> sum_part(const Band& band, std::size_t part, std::span<const Tile> tiles,
                                                 std::size_t target_count) const {
     std::vector<LayeredModes> batches;
-    for (std::size_t batch = part; batch < precision_.batch_count(); batch += part_count) {
+    for (std::size_t batch = part; batch < request_.precision.batch_count(); batch += part_count) {
       batches.emplace_back(regions_, tables_, slowest_decay_, band, batch);
     }
     std::vector<StressSum> sums(target_count);
@@ -138,14 +171,14 @@ class Solution final : public ImageField {
   std::vector<Region> regions_;
   std::vector<const WaveTable*> tables_;  ///< By region.
   double refine_;
-  Precision precision_;
+  Request request_;
   double slowest_decay_ = 1;
 };
 
 }  // namespace
 
 std::unique_ptr<ImageField> Solver::image_field(const Network& network, const Stack& stack, const Media& media,
-                                                double refine, const Precision& precision) {
+                                                double refine, const Request& request) {
   std::vector<Region> regions = media.regions(stack);
   std::vector<const WaveTable*> tables;
   for (const Region& region : regions) {
@@ -153,7 +186,7 @@ std::unique_ptr<ImageField> Solver::image_field(const Network& network, const St
     if (!table) table = std::make_shared<const WaveTable>(region.medium->stiffness());
     tables.push_back(table.get());
   }
-  return std::make_unique<Solution>(network, stack, std::move(regions), std::move(tables), refine, precision);
+  return std::make_unique<Solution>(network, stack, std::move(regions), std::move(tables), refine, request);
 }
 
 }  // namespace epidis::spectral
