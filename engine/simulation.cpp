@@ -149,7 +149,7 @@ class Simulation {
 
 std::optional<Results> simulate(const Problem& problem, const ProgressCallback& on_progress,
                                 const std::stop_token& stop) {
-  // OpenBLAS's own threads would fight OpenMP's for the cores.
+  // OpenBLAS's own threads would fight the engine's for the cores.
   openblas_set_num_threads(1);
   // Each finite element solve needs the same large blocks again, and fresh pages from the system are slow.
   mallopt(M_MMAP_MAX, 0);

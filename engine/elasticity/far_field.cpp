@@ -55,8 +55,9 @@ class Tabulator {
     if (field_.kept == nullptr) return full(box);
     FarTable& known = kept_table();
     const bool covers = known.field && known.field->box().contains(box);
-    if (!covers || known.latest_for != field_.tree.serial()) known.latest = covers ? corrected(known) : std::nullopt;
-    known.latest_for = field_.tree.serial();
+    const bool current = field_.kept->settled || known.latest_for == field_.tree.serial();
+    if (!covers || !current) known.latest = covers ? corrected(known) : std::nullopt;
+    if (!field_.kept->settled) known.latest_for = field_.tree.serial();
     if (known.latest) return *known.latest;
 
     // The margin lets the film grow for a while.
@@ -65,7 +66,7 @@ class Tabulator {
     // A sum for a few points must not shrink the table that the next sum for all of them needs.
     if (known.field && taller.merged(known.field->box()).sizes().z() < 1.2 * box.sizes().x())
       taller.extend(known.field->box());
-    const FieldTable table = full(taller);
+    FieldTable table = full(taller);
     known = {table, sketch(taller).values, table, field_.tree.serial()};
     return table;
   }
@@ -73,7 +74,7 @@ class Tabulator {
  private:
   [[nodiscard]] FarTable& kept_table() const {
     const std::lock_guard lock(filing);
-    return (*field_.kept)[{&field_.medium, block_.count, block_.x, block_.y, block_.z}];
+    return field_.kept->tables[{&field_.medium, block_.count, block_.x, block_.y, block_.z}];
   }
 
   /// In the detail that shows from `distance` block widths away.

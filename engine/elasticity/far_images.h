@@ -36,8 +36,13 @@ struct FarTable {
   std::uint64_t latest_for = 0;      ///< for the `SourceTree` with this serial number.
 };
 
-/// Tables that serve again while the lines have hardly moved as seen from afar. They are filed by crystal, then by the
-/// number of boxes along a side of the cell, then by the box's place along x, y and z.
-using FarTables = std::map<std::tuple<const Medium*, long, long, long, long>, FarTable>;
+/// Tables that serve again while the lines have hardly moved as seen from afar.
+struct FarTables {
+  /// By crystal, then by the number of boxes along a side of the cell, then by the box's place along x, y and z.
+  std::map<std::tuple<const Medium*, long, long, long, long>, FarTable> tables;
+  /// The height at which the boxes begin for each crystal. A sum for a few points must find the same boxes.
+  std::map<const Medium*, double> lowest;
+  bool settled = false;  ///< The lines are known not to have moved enough for any correction.
+};
 
 }  // namespace epidis

@@ -37,6 +37,7 @@ struct Descent {
       blocks[{lateral(place.x()), lateral(place.y()), static_cast<long>(place.z())}].push_back(i);
     }
     std::vector<std::pair<Block, std::span<std::size_t>>> filled;
+    filled.reserve(blocks.size());
     for (auto& [place, inside] : blocks) filled.emplace_back(Block{count, place[0], place[1], place[2]}, inside);
     for_each_index(filled.size(), [&](std::size_t i) { visit(filled[i].first, filled[i].second, parent); });
   }
@@ -86,6 +87,10 @@ std::vector<Distortion> PeriodicSum::distortion(const Medium& medium, std::span<
   for (FieldPoint& point : folded) {
     point.position -= cell_origin(point.position, cell_size_);
     lowest = std::min(lowest, point.position.z());
+  }
+  if (kept != nullptr) {
+    double& known = kept->lowest.try_emplace(&medium, lowest).first->second;
+    lowest = known = std::min(known, lowest);
   }
   std::vector<std::size_t> all(points.size());
   std::iota(all.begin(), all.end(), 0);

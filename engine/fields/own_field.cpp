@@ -48,8 +48,11 @@ std::vector<Stress> stress_without_images(const Network& network, const Stack& s
 
 std::vector<Stress> OwnField::stress(const Network& lines, const Stack& stack, const Media& media, double refine,
                                      std::span<const FieldPoint> points) {
-  return centre_ ? stress_without_images(lines, stack, media, refine, *centre_, points)
-                 : DirectField(lines, stack, media, refine).stress(points, &far_tables_);
+  if (centre_) return stress_without_images(lines, stack, media, refine, *centre_, points);
+  const double unnoticed = stack.cell_size / (100 * refine * refine);
+  far_tables_.settled = travel_ < unnoticed && std::max(last_travel_, std::abs(stack.top() - top_)) < unnoticed / 4;
+  if (!far_tables_.settled) std::tie(travel_, top_) = std::pair(0.0, stack.top());
+  return DirectField(lines, stack, media, refine).stress(points, &far_tables_);
 }
 
 }  // namespace epidis

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <span>
 #include <vector>
@@ -17,6 +18,11 @@ class OwnField {
   /// to their background. With no centre the field is the whole `DirectField`.
   void leave_out_images(const std::optional<Vector3>& centre) { centre_ = centre; }
   [[nodiscard]] const std::optional<Vector3>& centre() const { return centre_; }
+  /// Notes a time step. After short ones the field of the far images is left as it is for a while.
+  void add_travel(double distance) {
+    last_travel_ = distance;
+    travel_ += distance;
+  }
 
   /// The points must lie by the lines or their images.
   [[nodiscard]] std::vector<Stress> stress(const Network& lines, const Stack& stack, const Media& media, double refine,
@@ -25,6 +31,9 @@ class OwnField {
  private:
   std::optional<Vector3> centre_;
   FarTables far_tables_;
+  double last_travel_ = INFINITY;
+  double travel_ = INFINITY;  ///< Since the tables were corrected,
+  double top_ = 0;            ///< and where the surface was then.
 };
 
 }  // namespace epidis

@@ -59,6 +59,7 @@ class AbmStepper final : public TimeStepper {
                                                double length) const override {
     const double duration = end.step().duration;
     std::vector<const Rates*> known;
+    known.reserve(order + 1);
     for (const Rates& rates : history_) known.push_back(&rates);
     const Changes predicted = integral(known, length, duration);
     const std::optional<Network> there = moved(start.network, predicted, end);

@@ -57,7 +57,7 @@ class BlockSystem {
   [[nodiscard]] Values substituted() const {
     const auto count = static_cast<Eigen::Index>(Size * rows.size());
     // Two blocks of zeros follow the last.
-    Values values = Values::Zero(count + 2 * Size, Columns);
+    Values values = Values::Zero(count + Eigen::Index{2} * Size, Columns);
     for (Eigen::Index index = count - 1; index >= 0; --index) {
       const Eigen::Index own = index % Size;
       const auto row = rows[index / Size].row(own);

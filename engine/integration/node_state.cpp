@@ -1,6 +1,7 @@
 #include "engine/integration/node_state.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "engine/mobility/climb.h"
@@ -26,6 +27,19 @@ Laws laws_in(const Slab& slab, const Line& line, const LinePlan& plan, const Str
   const double mobility = margin * (rates.pipe / (length * length) + rates.bulk) / line.burgers.squaredNorm();
   const bool above_rounding = mobility * stride.duration > 1e-12;
   return above_rounding ? Laws{rates, mobility} : Laws{{}, 0};
+}
+
+/// Explicit steps that follow glide across the short segments of a boundary layer would be thousands of times shorter
+/// than those that follow its climb. There glide only has to keep up with growth, so a node relaxes no faster by glide
+/// than the layer does by climb.
+void slow_glide(std::span<NodeState> states, const Resolution& resolution, const Moment& moment) {
+  const double rate =
+      1e4 * std::pow(moment.refine(), 2) * std::abs(moment.step().growth_rate()) / resolution.boundary_layer;
+  const double tension = moment.stack.slabs.back().stiffness.shear_modulus() * states.front().burgers.squaredNorm();
+  for (NodeState& state : states) {
+    const double mobility = rate * state.length() * state.length() / (4 * tension);
+    state.glide.unit_speed = std::min(state.glide.unit_speed, mobility * state.glide.unit_force);
+  }
 }
 
 }  // namespace
@@ -98,6 +112,7 @@ std::vector<NodeState> node_states(const Line& line, const LinePlan& plan, const
   const std::vector<Glide> glides = choose_glide(line, loads, from.stack, from.problem->physics);
   for (std::size_t i = 0; i < states.size(); ++i)
     states[i].glide = plan.held[i] ? Glide{glides[i].direction} : glides[i];
+  if (!stride.implicit && plan.resolution.riding_depth > 0) slow_glide(states, plan.resolution, from);
   return states;
 }
 

@@ -90,6 +90,7 @@ std::optional<double> expansion_limit(const Crystal& crystal, const std::string&
 std::optional<std::string> extrapolation_warning(const Problem& problem, const MaterialsInUse& used,
                                                  std::span<const Override> overrides) {
   std::vector<Composition> materials;
+  materials.reserve(used.in_cell.size() + 1);
   for (const auto& [name, composition] : used.in_cell) materials.push_back(composition);
   if (!used.wafer.empty()) materials.push_back(used.wafer);
   // Expansion causes stress only where two materials meet, and the lattices are tabulated at room temperature.

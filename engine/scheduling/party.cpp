@@ -35,6 +35,7 @@ void Party::learn_from(const Party& other) {
   reactions_.learn_from(other.reactions_);
   image = {std::max(image.travel, other.image.travel), std::min(image.interval, other.image.interval)};
   std::ranges::copy(other.excursion.origins, std::back_inserter(excursion.origins));
+  field.add_travel(INFINITY);
   excursion.travel += other.excursion.travel;
   if (asleep() || other.asleep()) rouse();
 }
@@ -75,6 +76,7 @@ Outcome Party::run(Network& lines, const Errand& errand) {
     any_change = any_change || changed;
 
     const double gone = taken.travel - rise + (changed ? errand.exit_radius : 0);
+    field.add_travel(rise + gone);
     image.travel += rise + gone;
     excursion.travel += gone;
     outcome.travel += gone;

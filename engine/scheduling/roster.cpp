@@ -49,6 +49,7 @@ void Roster::regroup(Network& network, std::span<const std::size_t> numbers) {
     for (const std::size_t source : some) ++uses[source];
   }
   std::vector<std::optional<double>> tops;
+  tops.reserve(parties_.size());
   for (const auto& party : parties_) tops.push_back(party->surface());
   std::vector<std::unique_ptr<Party>> formed;
   for (const std::set<std::size_t>& some : sources) {

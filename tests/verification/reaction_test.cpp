@@ -131,7 +131,7 @@ Problem random_tangle(std::uint64_t seed) {
   Problem problem = bare_substrate("Si", 300, {"physics.elastic=false", "temperature=1000K"});
   const std::vector<LatticeVector> variants = burgers_variants(Structure::diamond, BurgersType::a);
   for (int i = 0; i < 4; ++i) {
-    const LatticeVector burgers = variants[random() % variants.size()];
+    const LatticeVector& burgers = variants[random() % variants.size()];
     const Vector3 normal = slip_planes(Structure::diamond, burgers)[random() % 2].hkl.normalized();
     const Vector3 half = 30 * (Eigen::AngleAxisd(std::numbers::pi * fraction(), normal) * burgers.uvw.normalized());
     Vector3 middle = centre;
