@@ -3,30 +3,10 @@
 
 #include "engine/core/geometry.h"
 #include "engine/forces/forces.h"
+#include "engine/network/continuations.h"
 
 namespace epidis {
 namespace {
-
-/// The highest first.
-std::vector<Vector3> anchors_of(const Network& network) {
-  std::vector<Vector3> anchors;
-  for (const Line& line : network) {
-    if (line.start == LineEnd::anchor) anchors.push_back(line.nodes.front().position);
-    if (line.end == LineEnd::anchor) anchors.push_back(line.nodes.back().position);
-  }
-  std::ranges::sort(anchors, std::ranges::greater(), [](const Vector3& anchor) { return anchor.z(); });
-  return anchors;
-}
-
-/// From a point to the nearest of the lines that continue down from the anchors above it.
-double distance_to_continuations(std::span<const Vector3> anchors, const Vector3& point, double cell_size) {
-  double distance = cell_size;
-  for (const Vector3& anchor : anchors) {
-    if (anchor.z() <= point.z()) break;
-    distance = std::min(distance, nearest_image(point - anchor, cell_size).head<2>().norm());
-  }
-  return distance;
-}
 
 /// Over the square of their distance, this bounds the stiffness per length between two lines.
 double coupling(const Line& line, const Stack& stack) {
@@ -58,7 +38,7 @@ void add_background_pull(const Line& line, const Surroundings& surroundings, Lin
 
 void add_glide_springs(const Network& network, const Clearances& clearances, const Stack& stack,
                        std::vector<LineForces>& results) {
-  const std::vector<Vector3> anchors = anchors_of(network);
+  const Continuations continuations(network, stack.cell_size);
   const Material& material = *stack.slabs.back().material;
   for (std::size_t index = 0; index < network.size(); ++index) {
     const Line& line = network[index];
@@ -66,7 +46,9 @@ void add_glide_springs(const Network& network, const Clearances& clearances, con
     const double radius = core_of(line, material).radius;
     for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
       for (const std::size_t node : {segment, segment + 1}) {
-        const double below = distance_to_continuations(anchors, line.nodes[node].position, stack.cell_size);
+        double below = stack.cell_size;
+        continuations.passing(line.nodes[node].position,
+                              [&](std::size_t, double apart) { below = std::min(below, apart); });
         const double distance = std::max(std::min(clearances[index][node], below), radius);
         results[index].glide_springs[node] += strength * line.chord(segment).norm() / (2 * distance * distance);
       }

@@ -49,7 +49,10 @@ void regroup(Network& network, Roster& roster, const Moment& now, std::span<cons
 }  // namespace
 
 void form_parties(Network& network, Roster& roster, const Moment& now) {
-  if (network.size() < least_lines) gather_all(network, roster);
+  if (network.size() < least_lines) {
+    gather_all(network, roster);
+    return;
+  }
   std::vector<std::size_t> numbers(network.size());
   for (std::size_t line = 0; line < network.size(); ++line) {
     const std::size_t party = roster.numbers()[line];

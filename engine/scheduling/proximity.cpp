@@ -54,24 +54,10 @@ Box bounds_of(const Network& network, std::span<const std::size_t> members, doub
 }  // namespace
 
 Proximity::Proximity(Network& network, double cell_size)
-    : network_(network), cell_size_(cell_size), search_(network, cell_size) {
-  for (std::size_t i = 0; i < network.size(); ++i) {
-    if (network[i].start == LineEnd::anchor) anchors_.push_back({network[i].nodes.front().position, i});
-    if (network[i].end == LineEnd::anchor) anchors_.push_back({network[i].nodes.back().position, i});
-  }
-  std::ranges::sort(anchors_, std::ranges::greater(), [](const Anchor& anchor) { return anchor.position.z(); });
-}
+    : network_(network), cell_size_(cell_size), search_(network, cell_size), continuations_(network, cell_size) {}
 
 std::span<const Run> Proximity::runs_of(std::size_t line) const {
   return std::ranges::equal_range(search_.runs(), line, {}, &Run::line);
-}
-
-template <class Found>
-void Proximity::continuations(const Vector3& point, const Found& found) const {
-  for (const Anchor& anchor : anchors_) {
-    if (anchor.position.z() <= point.z()) return;
-    found(anchor.line, nearest_image(point - anchor.position, cell_size_).head<2>().norm());
-  }
 }
 
 std::vector<std::size_t> Proximity::joined(std::span<const std::size_t> parties, std::span<const std::size_t> moving,
@@ -83,7 +69,7 @@ std::vector<std::size_t> Proximity::joined(std::span<const std::size_t> parties,
                         std::back_inserter(neighbours[i]));
     }
     for (const Node& node : network_[moving[i]].nodes) {
-      continuations(node.position, [&](std::size_t line, double distance) {
+      continuations_.passing(node.position, [&](std::size_t line, double distance) {
         if (distance < reach) neighbours[i].push_back(line);
       });
     }
@@ -120,7 +106,7 @@ std::optional<Vector3> Proximity::measure_room(std::span<const std::size_t> part
     }
     if (network_[index].joined()) gaps.front() = gaps.back() = std::min(gaps.front(), gaps.back());
     for (std::size_t i = 0; i < nodes.size(); ++i) {
-      continuations(nodes[i].position, [&](std::size_t line, double distance) {
+      continuations_.passing(nodes[i].position, [&](std::size_t line, double distance) {
         if (parties[line] != parties[index]) gaps[i] = std::min(gaps[i], std::max(distance, limits.reach() / 4));
       });
       nodes[i].background.gap = gaps[i];

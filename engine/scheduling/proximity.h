@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "engine/network/continuations.h"
 #include "engine/network/segment_search.h"
 #include "engine/scheduling/lag_limits.h"
 
@@ -28,20 +29,12 @@ class Proximity {
                                       const LagLimits& limits);
 
  private:
-  struct Anchor {
-    Vector3 position;
-    std::size_t line;
-  };
-
   [[nodiscard]] std::span<const Run> runs_of(std::size_t line) const;
-  /// Calls `found` with the line and the distance of each continuation that runs down past a point.
-  template <class Found>
-  void continuations(const Vector3& point, const Found& found) const;
 
   Network& network_;
   double cell_size_;
   SegmentSearch search_;
-  std::vector<Anchor> anchors_;  ///< The highest first.
+  Continuations continuations_;
 };
 
 }  // namespace epidis

@@ -1,5 +1,4 @@
 #include <gtest/gtest.h>
-#include <omp.h>
 
 #include <random>
 
@@ -7,6 +6,7 @@
 #include "engine/fields/fe/multigrid.h"
 #include "engine/materials/alloy.h"
 #include "tests/verification/support.h"
+#include "tests/verification/threads.h"
 
 namespace epidis::testing {
 namespace {
@@ -85,12 +85,8 @@ TEST_P(Multigrid, HasCoarseEquationsThatAreThoseOfTheMeshForItsFunctions) {
 TEST(FiniteElements, GiveTheSameBitsOnAnyNumberOfThreads) {
   const Problem problem =
       load_job("tests/reference/stress/inclined.toml", {"numerics.elastic_solver=fe", "numerics.refine=0.5"});
-  const int threads = omp_get_max_threads();
-  omp_set_num_threads(1);
-  const Results one = run(problem);
-  omp_set_num_threads(3);
-  const Results three = run(problem);
-  omp_set_num_threads(threads);
+  const Results one = on_threads(1, [&] { return run(problem); });
+  const Results three = on_threads(3, [&] { return run(problem); });
   ASSERT_FALSE(one.probes.empty());
   for (std::size_t i = 0; i < one.probes.size(); ++i) EXPECT_EQ(one.probes[i].stress, three.probes[i].stress);
 }

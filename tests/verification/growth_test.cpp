@@ -1,6 +1,5 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
-#include <omp.h>
 
 #include <numbers>
 
@@ -8,6 +7,7 @@
 #include "engine/elasticity/angular_integrals.h"
 #include "engine/sample/stack.h"
 #include "tests/verification/support.h"
+#include "tests/verification/threads.h"
 
 namespace epidis::testing {
 namespace {
@@ -145,12 +145,8 @@ TEST(Growth, LinesThatEmergeCloseTogetherDoNotSwingWithTheImageSolves) {
 TEST(Growth, GivesTheSameLinesOnOneThreadAsOnTwo) {
   const Problem problem =
       load_job("examples/algan-on-aln.toml", {"threading.count.a=2", "step.1.thickness=8nm", "output.frames=2"});
-  const int threads = omp_get_max_threads();
-  omp_set_num_threads(1);
-  const Results one = run(problem);
-  omp_set_num_threads(2);
-  const Results two = run(problem);
-  omp_set_num_threads(threads);
+  const Results one = on_threads(1, [&] { return run(problem); });
+  const Results two = on_threads(2, [&] { return run(problem); });
   ASSERT_EQ(one.lines.size(), 3U);
   for (std::size_t i = 0; i < one.lines.size(); ++i) EXPECT_EQ(one.lines[i].points, two.lines.at(i).points);
 }

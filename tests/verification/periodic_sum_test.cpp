@@ -1,7 +1,6 @@
 #include "engine/elasticity/periodic_sum.h"
 
 #include <gtest/gtest.h>
-#include <omp.h>
 
 #include <complex>
 #include <iostream>
@@ -9,6 +8,7 @@
 #include <random>
 
 #include "engine/materials/alloy.h"
+#include "tests/verification/threads.h"
 
 namespace epidis {
 namespace {
@@ -241,14 +241,12 @@ TEST(PeriodicSum, KeptTablesFollowMovingLinesWithinTheirAllowance) {
 TEST(PeriodicSum, IsTheSameToTheLastBitForAnyNumberOfThreads) {
   const Medium medium = tilted_medium("GaN");
   const Forest forest(70, 150);
-  const int threads = omp_get_max_threads();
   std::vector<std::vector<Distortion>> results;
   for (const int count : {1, 2, 5}) {
-    omp_set_num_threads(count);
+    const testing::ThreadCount threads(count);
     FarTables kept;
     results.push_back(PeriodicSum(forest.lines, forest.size, 4e-4).distortion(medium, forest.points, &kept));
   }
-  omp_set_num_threads(threads);
   EXPECT_TRUE(results[0] == results[1] && results[0] == results[2]);
 }
 

@@ -2,7 +2,6 @@
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
-#include <omp.h>
 
 #include <atomic>
 #include <numbers>
@@ -11,6 +10,7 @@
 #include "engine/fields/node_stresses.h"
 #include "engine/scheduling/grouping.h"
 #include "tests/verification/support.h"
+#include "tests/verification/threads.h"
 
 namespace epidis::testing {
 namespace {
@@ -332,20 +332,17 @@ TEST(Sleep, EndsWhenTheStressChanges) {
 
 TEST(Parties, GiveTheSameBitsOnAnyNumberOfThreads) {
   const Problem problem = load_job(main_example, {"cell.size=150nm", "step.1.thickness=25nm"});
-  const int threads = omp_get_max_threads();
   std::vector<Results> results;
   for (const int count : {1, 3}) {
-    omp_set_num_threads(count);
+    const ThreadCount threads(count);
     results.push_back(run(problem));
   }
-  omp_set_num_threads(threads);
   EXPECT_TRUE(std::ranges::equal(results[0].lines, results[1].lines, {}, &LineResult::points, &LineResult::points));
   EXPECT_NEAR(unbalanced_burgers(results[0], problem), 0, 1e-9);
 }
 
 TEST(Threads, FinishNestedLoopsAndPassOnTheFirstFailure) {
-  const int threads = omp_get_max_threads();
-  omp_set_num_threads(3);
+  const ThreadCount threads(3);
   std::atomic<int> calls = 0;
   const auto loops = [&] {
     for_each_index(20, [&](std::size_t outer) {
@@ -354,7 +351,6 @@ TEST(Threads, FinishNestedLoopsAndPassOnTheFirstFailure) {
     });
   };
   EXPECT_THAT(loops, ::testing::ThrowsMessage<std::runtime_error>(::testing::StrEq("5")));
-  omp_set_num_threads(threads);
   EXPECT_EQ(calls, 1000);
 }
 

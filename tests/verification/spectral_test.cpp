@@ -1,5 +1,4 @@
 #include <gtest/gtest.h>
-#include <omp.h>
 
 #include <ctime>
 #include <numbers>
@@ -9,6 +8,7 @@
 #include "engine/fields/image_stress.h"
 #include "engine/fields/probes.h"
 #include "tests/verification/support.h"
+#include "tests/verification/threads.h"
 
 namespace epidis::testing {
 namespace {
@@ -255,21 +255,9 @@ Problem forest(int count, int layers, int segments = 40) {
   return problem;
 }
 
-/// Sets the number of threads while it lives.
-class Threads {
- public:
-  explicit Threads(int count) { omp_set_num_threads(count); }
-  Threads(const Threads&) = delete;
-  Threads& operator=(const Threads&) = delete;
-  ~Threads() { omp_set_num_threads(before_); }
-
- private:
-  int before_ = omp_get_max_threads();
-};
-
 TEST(SpectralSolver, GivesTheSameBitsOnAnyNumberOfThreads) {
   const auto solve = [](int count) {
-    const Threads threads(count);
+    const ThreadCount threads(count);
     Scene scene(forest(10, 3));
     ImageStress(scene.media, 1).update(scene.network, scene.stack);
     Stresses stresses;
@@ -298,7 +286,7 @@ TEST(SpectralSolver, GivesTheSameStressOnALineHoweverFineItsSegments) {
 
 /// Processor seconds for the least of two solves on one thread.
 double cost_of(const std::string& name, const Problem& problem) {
-  const Threads threads(1);
+  const ThreadCount threads(1);
   Scene scene(problem);
   ImageStress images(scene.media, 1);
   double least = INFINITY;
