@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -76,9 +77,27 @@ struct Snapshot {
     double top = 0;
   };
 
+  /// A convex part of the surface or of an interface, within the cell.
+  struct Facet {
+    enum class Kind { open, in_void, on_mask, interface, bare_mask };
+    std::vector<Vector3> corners;  ///< Anticlockwise as seen from outside, or from the later layer.
+    Kind kind = Kind::open;
+    int layer = 0;  ///< The one behind it, in `layers`. A bare mask has none.
+  };
+  /// The whole stress at the points of a regular grid, with x running fastest. It is NaN outside the crystal.
+  struct StressGrid {
+    Vector3 origin = Vector3::Zero();
+    Vector3 spacing = Vector3::Zero();
+    std::array<int, 3> counts{};
+    std::vector<std::array<float, 6>> values;  ///< In Voigt order.
+  };
+
   std::size_t frame = 0;  ///< Its row in the history.
   std::vector<Dislocation> lines;
   std::vector<Stratum> layers;  ///< The substrate first. A graded layer is one entry.
+  /// These two are empty for a flat stack. With them, the top of a layer is its highest point.
+  std::vector<Facet> facets{};
+  StressGrid stress{};
 };
 
 struct ProbeResult {
