@@ -144,7 +144,7 @@ std::string job_page(const pb::DescriptorPool& pool) {
 std::string link_to(const std::string& full_name) {
   std::string_view name = full_name;
   if (!consume(name, "epidis.v1.")) return "`" + full_name + "`";
-  return fmt::format("[{}]({})", name, name == "JobSpec" ? "job-keys.md" : "#" + lower_case(name));
+  return fmt::format("[{}]({})", name, name.ends_with("Spec") ? "job-keys.md" : "#" + lower_case(name));
 }
 
 std::string service_section(const pb::ServiceDescriptor& service) {
@@ -168,15 +168,22 @@ std::string enum_section(const pb::EnumDescriptor& type) {
   return section("### " + type.name(), comment(type), rows);
 }
 
+std::string type_of(const Field& field) {
+  if (field.is_map()) {
+    return fmt::format("map from {} to {}", field.message_type()->map_key()->type_name(),
+                       field.message_type()->map_value()->type_name());
+  }
+  const std::string label = field.is_repeated() ? "repeated " : field.has_optional_keyword() ? "optional " : "";
+  if (field.message_type() != nullptr) return label + link_to(field.message_type()->full_name());
+  return label + (field.enum_type() != nullptr ? link_to(field.enum_type()->full_name()) : field.type_name());
+}
+
 std::string message_section(const pb::Descriptor& type) {
+  if (type.field_count() == 0) return section("### " + type.name(), comment(type), "No fields.\n");
   std::string rows = "| Field | Number | Type | Meaning |\n|---|---|---|---|\n";
   for (int i = 0; i < type.field_count(); ++i) {
     const Field& field = *type.field(i);
-    const std::string label = field.is_repeated() ? "repeated " : field.has_optional_keyword() ? "optional " : "";
-    const std::string name = field.message_type() != nullptr ? link_to(field.message_type()->full_name())
-                             : field.enum_type() != nullptr  ? link_to(field.enum_type()->full_name())
-                                                             : field.type_name();
-    rows += fmt::format("| `{}` | {} | {}{} | {} |\n", field.name(), field.number(), label, name, comment(field));
+    rows += fmt::format("| `{}` | {} | {} | {} |\n", field.name(), field.number(), type_of(field), comment(field));
   }
   return section("### " + type.name(), comment(type), rows);
 }
@@ -189,10 +196,13 @@ std::string type_sections(const pb::FileDescriptor& file) {
 }
 
 std::string api_page(const pb::DescriptorPool& pool) {
-  const pb::FileDescriptor& file = file_named("epidis/v1/job_service.proto", pool);
-  std::string page = preface("The gRPC API", file.name());
-  for (int i = 0; i < file.service_count(); ++i) page += service_section(*file.service(i));
-  return page + type_sections(file) + type_sections(file_named("epidis/v1/results.proto", pool));
+  std::string services, types;
+  for (const std::string name : {"job_service", "sweep_service", "account_service", "results"}) {
+    const pb::FileDescriptor& file = file_named("epidis/v1/" + name + ".proto", pool);
+    for (int i = 0; i < file.service_count(); ++i) services += service_section(*file.service(i));
+    types += type_sections(file);
+  }
+  return preface("The gRPC API", "epidis/v1/") + services + types;
 }
 
 void settle(const fs::path& path, const std::string& page, bool write) {
