@@ -86,4 +86,11 @@ std::string report_html(const Problem& problem, const Results& results, const Re
   return absl::StrReplaceAll({report_page().data(), report_page().size()}, {{"{{data}}", inert}});
 }
 
+std::string preview_json(const Problem& problem, const Snapshot& snapshot) {
+  const Json data = {{"sample", sample_json(problem)},
+                     {"recipe", recipe_json(problem)},
+                     {"frames", frames_json(pack_frames({&snapshot, 1}, max_data_bytes))}};
+  return data.dump();
+}
+
 }  // namespace epidis

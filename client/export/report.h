@@ -21,4 +21,7 @@ struct ReportTexts {
 /// A page that needs no other file and no network.
 [[nodiscard]] std::string report_html(const Problem& problem, const Results& results, const ReportTexts& texts);
 
+/// What the web page needs to draw a running job at one moment, as JSON: a `Preview` of client/viewer/model.d.ts.
+[[nodiscard]] std::string preview_json(const Problem& problem, const Snapshot& snapshot);
+
 }  // namespace epidis
