@@ -22,8 +22,9 @@ add_subdirectory(topology)
 add_subdirectory(integration)
 add_subdirectory(scheduling)
 add_subdirectory(analysis)
+add_subdirectory(checkpoint)
+add_subdirectory(driving)
 
 pkg_check_modules(OpenBLAS REQUIRED IMPORTED_TARGET openblas)
 add_library(epidis_simulation STATIC simulation.cpp)
-target_link_libraries(epidis_simulation PUBLIC epidis_sample PRIVATE epidis_analysis epidis_scheduling
-                                                                     PkgConfig::OpenBLAS)
+target_link_libraries(epidis_simulation PUBLIC epidis_sample PRIVATE epidis_driving PkgConfig::OpenBLAS)

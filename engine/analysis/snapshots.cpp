@@ -1,9 +1,19 @@
 #include "engine/analysis/snapshots.h"
 
-#include <utility>
-
 namespace epidis {
 namespace {
+
+/// A layer counts as a point, since a superlattice may have thousands.
+std::size_t point_count(const std::vector<Snapshot>& snapshots) {
+  std::size_t count = 0;
+  for (const Snapshot& snapshot : snapshots) {
+    count += snapshot.layers.size();
+    for (const Snapshot::Dislocation& line : snapshot.lines) count += line.points.size();
+  }
+  return count;
+}
+
+}  // namespace
 
 Snapshot take_snapshot(std::size_t frame, const Network& network, const Stack& stack) {
   Snapshot snapshot{frame, {}, {}};
@@ -19,18 +29,6 @@ Snapshot take_snapshot(std::size_t frame, const Network& network, const Stack& s
   return snapshot;
 }
 
-/// A layer counts as a point, since a superlattice may have thousands.
-std::size_t point_count(const std::vector<Snapshot>& snapshots) {
-  std::size_t count = 0;
-  for (const Snapshot& snapshot : snapshots) {
-    count += snapshot.layers.size();
-    for (const Snapshot::Dislocation& line : snapshot.lines) count += line.points.size();
-  }
-  return count;
-}
-
-}  // namespace
-
 void SnapshotLog::offer(std::size_t frame, const Network& network, const Stack& stack) {
   if (frame % stride_ != 0) return;
   kept_.push_back(take_snapshot(frame, network, stack));
@@ -40,10 +38,11 @@ void SnapshotLog::offer(std::size_t frame, const Network& network, const Stack& 
   }
 }
 
-std::vector<Snapshot> SnapshotLog::finish(std::size_t last_frame, const Network& network, const Stack& stack) && {
-  if (!kept_.empty() && kept_.back().frame == last_frame) kept_.pop_back();
-  kept_.push_back(take_snapshot(last_frame, network, stack));
-  return std::move(kept_);
+std::vector<Snapshot> SnapshotLog::finish(std::size_t last_frame, const Network& network, const Stack& stack) const {
+  std::vector<Snapshot> snapshots = kept_;
+  if (!snapshots.empty() && snapshots.back().frame == last_frame) snapshots.pop_back();
+  snapshots.push_back(take_snapshot(last_frame, network, stack));
+  return snapshots;
 }
 
 }  // namespace epidis

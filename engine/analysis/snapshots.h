@@ -8,6 +8,8 @@
 
 namespace epidis {
 
+[[nodiscard]] Snapshot take_snapshot(std::size_t frame, const Network& network, const Stack& stack);
+
 /// Keeps the lines of every frame. When they outgrow a limit it keeps every second frame, then every fourth, and so on.
 class SnapshotLog {
  public:
@@ -19,7 +21,13 @@ class SnapshotLog {
   void offer(std::size_t frame, const Network& network, const Stack& stack);
 
   /// The final state replaces what was offered for that frame.
-  [[nodiscard]] std::vector<Snapshot> finish(std::size_t last_frame, const Network& network, const Stack& stack) &&;
+  [[nodiscard]] std::vector<Snapshot> finish(std::size_t last_frame, const Network& network, const Stack& stack) const;
+
+  /// This is in the lasting part of a checkpoint.
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(kept_, stride_);
+  }
 
  private:
   std::vector<Snapshot> kept_;

@@ -1,4 +1,4 @@
 find_package(TBB REQUIRED)
 
-add_library(epidis_parallel STATIC parallel.cpp)
+add_library(epidis_parallel STATIC interruption.cpp parallel.cpp)
 target_link_libraries(epidis_parallel PUBLIC OpenMP::OpenMP_CXX PRIVATE TBB::tbb)

@@ -13,6 +13,8 @@
 #include <optional>
 #include <utility>
 
+#include "engine/core/interruption.h"
+
 namespace epidis {
 namespace {
 
@@ -39,6 +41,7 @@ void share_out(std::size_t count, const std::function<void(std::size_t)>& work) 
   const auto guarded = [&](std::size_t i) {
     const bool before = std::exchange(in_team, true);
     try {
+      check_interruption();
       work(i);
     } catch (...) {
       const std::lock_guard lock(mutex);
@@ -55,7 +58,10 @@ void share_out(std::size_t count, const std::function<void(std::size_t)>& work) 
 
 void for_each_index(std::size_t count, const std::function<void(std::size_t)>& work) {
   if (count < 2 || (!in_team && omp_get_max_threads() == 1)) {
-    for (std::size_t i = 0; i < count; ++i) work(i);
+    for (std::size_t i = 0; i < count; ++i) {
+      check_interruption();
+      work(i);
+    }
   } else if (in_team) {
     share_out(count, work);
   } else {

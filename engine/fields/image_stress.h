@@ -58,6 +58,11 @@ class ImageStress {
   [[nodiscard]] double exit_radius() const { return exit_radius_; }
   [[nodiscard]] bool coarsened() const { return coarsened_; }
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(pace_, long_pace_, exit_radius_);
+  }
+
  private:
   using NodeStresses = std::vector<std::vector<Stress>>;
 

@@ -27,6 +27,10 @@ void Media::add(const Material& material, const Stiffness& crystal_stiffness, co
       twin != media_.end() ? &*twin : &media_.emplace_back(material.structure, crystal_stiffness, rotation);
 }
 
+std::size_t Media::index_of(const Medium& medium) const {
+  return std::ranges::find(media_, &medium, [](const Medium& known) { return &known; }) - media_.begin();
+}
+
 std::vector<Region> Media::regions(const Stack& stack) const {
   // Flatter elements than this would leave the finite element equations singular to rounding.
   constexpr double least_thickness = 0.02;

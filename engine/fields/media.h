@@ -27,6 +27,9 @@ class Media {
   Media& operator=(const Media&) = delete;
 
   [[nodiscard]] const Medium& of(const Material& material) const { return *by_material_.at(&material); }
+  /// Numbers the media, in a way that depends on the problem alone.
+  [[nodiscard]] std::size_t index_of(const Medium& medium) const;
+  [[nodiscard]] const Medium& at(std::size_t index) const { return media_.at(index); }
 
   /// Bottom first. A layer much thinner than an atomic plane counts as part of the region below.
   [[nodiscard]] std::vector<Region> regions(const Stack& stack) const;

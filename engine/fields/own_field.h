@@ -28,6 +28,11 @@ class OwnField {
   [[nodiscard]] std::vector<Stress> stress(const Network& lines, const Stack& stack, const Media& media, double refine,
                                            std::span<const FieldPoint> points);
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(centre_, far_tables_, last_travel_, travel_, top_);
+  }
+
  private:
   std::optional<Vector3> centre_;
   FarTables far_tables_;

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <cmath>
-#include <deque>
 #include <stdexcept>
 
 #include "engine/core/quadrature.h"
@@ -10,12 +9,6 @@ namespace epidis {
 namespace {
 
 constexpr std::size_t order = 4;
-
-/// The nodes' rates of change at one time.
-struct Rates {
-  double time = 0;  ///< From the start of the step in hand.
-  Changes changes;  ///< What they would amount to over the whole step of the recipe.
-};
 
 Changes rates_of(const Network& network, const StepPlan& plan, std::span<const LineForces> forces, const Moment& at) {
   std::optional<Changes> changes = euler_step(network, plan, forces, {at, at.step().duration, false});
@@ -43,16 +36,16 @@ class AbmStepper final : public TimeStepper {
 
  private:
   void begin(const StepStart& start) override {
-    const auto same_nodes = [](const Line& first, const Line& second) {
-      return std::ranges::equal(first.nodes, second.nodes, {}, &Node::position, &Node::position);
+    std::vector<std::vector<Role>> roles;
+    roles.reserve(start.plan.lines.size());
+    for (const LinePlan& plan : start.plan.lines) roles.push_back(plan.roles);
+    const auto same_nodes = [](const Line& line, const Polyline& before) {
+      return std::ranges::equal(line.nodes, before.points, {}, &Node::position);
     };
-    if (!std::ranges::equal(start.network, last_result_, same_nodes) ||
-        !std::ranges::equal(start.plan.lines, last_plans_, {}, &LinePlan::roles, &LinePlan::roles)) {
-      history_.clear();
-    }
-    last_plans_ = start.plan.lines;
-    history_.push_front({0, rates_of(start.network, start.plan, start.forces, start.moment)});
-    if (history_.size() > order) history_.pop_back();
+    if (!std::ranges::equal(start.network, past_.lines, same_nodes) || roles != past_.roles) past_.rates.clear();
+    past_.roles = std::move(roles);
+    past_.rates.push_front({0, rates_of(start.network, start.plan, start.forces, start.moment)});
+    if (past_.rates.size() > order) past_.rates.pop_back();
   }
 
   [[nodiscard]] std::optional<Attempt> attempt(const StepStart& start, const Moment& end,
@@ -60,7 +53,7 @@ class AbmStepper final : public TimeStepper {
     const double duration = end.step().duration;
     std::vector<const Rates*> known;
     known.reserve(order + 1);
-    for (const Rates& rates : history_) known.push_back(&rates);
+    for (const Rates& rates : past_.rates) known.push_back(&rates);
     const Changes predicted = integral(known, length, duration);
     const std::optional<Network> there = moved(start.network, predicted, end);
     if (!there) return std::nullopt;
@@ -73,7 +66,7 @@ class AbmStepper final : public TimeStepper {
     // Milne's estimate. The tolerances are those of an implicit step's first-order error, and are tightened here
     // because a step at its limit of stability leaves a ripple as large as they allow.
     constexpr double tightening = 100;
-    const double weight = tightening * (history_.size() == order ? 19.0 / 270 : 0.5);
+    const double weight = tightening * (past_.rates.size() == order ? 19.0 / 270 : 0.5);
     const Changes difference = add_scaled(corrected, -1, predicted);
     return Attempt{std::move(corrected), add_scaled(difference, weight - 1, difference)};
   }
@@ -81,17 +74,17 @@ class AbmStepper final : public TimeStepper {
   [[nodiscard]] bool takes_long_steps() const override { return false; }
 
   [[nodiscard]] double step_factor(double error) const override {
-    return std::clamp(0.8 * std::pow(error, -1 / static_cast<double>(history_.size() + 1)), 0.1, 2.0);
+    return std::clamp(0.8 * std::pow(error, -1 / static_cast<double>(past_.rates.size() + 1)), 0.1, 2.0);
   }
 
   void accept(const Network& result, double length) override {
-    last_result_ = result;
-    for (Rates& rates : history_) rates.time -= length;
+    past_.lines = polylines(result);
+    for (Rates& rates : past_.rates) rates.time -= length;
   }
 
-  std::deque<Rates> history_;  ///< The latest first.
-  Network last_result_;
-  std::vector<LinePlan> last_plans_;
+  [[nodiscard]] StepHistory* history() override { return &past_; }
+
+  StepHistory past_;
 };
 
 }  // namespace

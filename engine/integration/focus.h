@@ -16,6 +16,11 @@ class Focus {
   /// By line and then by node, whether the next step may leave it where it is. Empty if all take part.
   [[nodiscard]] std::vector<std::vector<bool>> resting(const Network& network, double cell_size, double refine) const;
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(fast_points_, steps_);
+  }
+
  private:
   std::vector<Vector3> fast_points_;
   int steps_ = 0;  ///< Since all nodes last took part.

@@ -23,6 +23,11 @@ class StallGuard {
 
   static constexpr double held_radius = 8;
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(hold_time_, release_time_, held_, lines_then_, time_then_, travel_, troubles_);
+  }
+
  private:
   [[nodiscard]] bool has_stalled(const Network& network, double time) const;
 

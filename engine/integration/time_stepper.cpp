@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "engine/core/geometry.h"
+#include "engine/core/interruption.h"
 
 namespace epidis {
 namespace {
@@ -161,6 +162,7 @@ StepTaken TimeStepper::advance(Network& network, const Moment& start, double lim
   begin(state);
 
   for (;;) {
+    check_interruption();
     if (!setting.sheltered) proposal_ = std::min(proposal_, longest_step(start));
     // Equal steps up to the limit leave no sliver at the end.
     const double count = std::ceil((limit - start.elapsed) / proposal_);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <memory>
 #include <optional>
 
@@ -43,6 +44,19 @@ struct StepStart {
   std::vector<LineForces> forces;
 };
 
+/// The nodes' rates of change at one time.
+struct Rates {
+  double time = 0;  ///< From the start of the step in hand.
+  Changes changes;  ///< What they would amount to over the whole step of the recipe.
+};
+
+/// What a multistep method knows of earlier steps. It holds while the nodes stay as the last step left them.
+struct StepHistory {
+  std::deque<Rates> rates;  ///< The latest first.
+  std::vector<Polyline> lines;
+  std::vector<std::vector<Role>> roles;
+};
+
 /// Adapts the time step to the error of an integration scheme. Make a new one for each step of the recipe.
 class TimeStepper {
  public:
@@ -63,6 +77,12 @@ class TimeStepper {
     guard_ = other.guard_;
   }
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(proposal_, guard_, focus_);
+    if (StepHistory* past = history()) archive(*past);
+  }
+
  protected:
   struct Attempt {
     Changes result;
@@ -78,6 +98,7 @@ class TimeStepper {
   [[nodiscard]] virtual double step_factor(double error) const = 0;
   /// Whether steps that change next to nothing are a sign of trouble.
   [[nodiscard]] virtual bool takes_long_steps() const = 0;
+  [[nodiscard]] virtual StepHistory* history() { return nullptr; }
   virtual void accept(const Network& /*result*/, double /*length*/) {}
 
   void refocus(const Network& network, const Changes& changes, const Step& step);

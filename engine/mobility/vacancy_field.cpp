@@ -235,6 +235,19 @@ VacancyBudget VacancyField::budget() const {
   return budget;
 }
 
+VacancyState VacancyField::state() const {
+  return {grid_.cells, grid_.surface(), time_, from_lines_, from_surfaces_, lag_integral_};
+}
+
+void VacancyField::restore(VacancyState state, const Stack& stack) {
+  for (VacancyCell& cell : state.cells) cell.material = stack.slab_at(cell.bottom).material;
+  grid_ = {std::move(state.cells), state.surface};
+  time_ = state.time;
+  from_lines_ = state.from_lines;
+  from_surfaces_ = state.from_surfaces;
+  lag_integral_ = state.lag_integral;
+}
+
 std::vector<std::string> VacancyField::warnings() const {
   std::vector<std::string> warnings;
   std::set<std::string> without_data;

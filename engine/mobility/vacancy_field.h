@@ -18,6 +18,16 @@ struct VacancyBudget {
   double from_surfaces = 0;  ///< By diffusion, growth and etching.
 };
 
+/// What a `VacancyField` needs to go on from the end of a move.
+struct VacancyState {
+  std::vector<VacancyCell> cells;  ///< Only their heights, capacities, contents and debts count.
+  double surface = 0;
+  double time = 0;
+  double from_lines = 0;
+  double from_surfaces = 0;
+  double lag_integral = 0;
+};
+
 /// A volume of vacancies that a line has given to the crystal.
 struct Emission {
   double height = 0;
@@ -50,6 +60,15 @@ class VacancyField {
   [[nodiscard]] std::optional<double> mean_supersaturation(const Stack& stack) const;
   [[nodiscard]] VacancyBudget budget() const;
   [[nodiscard]] std::vector<std::string> warnings() const;
+
+  [[nodiscard]] VacancyState state() const;
+  /// `stack` is as it was for that state.
+  void restore(VacancyState state, const Stack& stack);
+  /// The rest of what it knows: its pace, and the prepared move.
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(start_temperature_, horizon_, accurate_step_, matters_, longest_step_);
+  }
 
  private:
   /// The share of what is owed that falls due in a step of this length.

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 #include "engine/network/line.h"
@@ -41,6 +42,7 @@ class VacancyGrid {
  public:
   /// In equilibrium with `stack`. The conductances are those at `diffusion_temperature`.
   VacancyGrid(const Problem& problem, const Network& network, const Stack& stack, double diffusion_temperature);
+  VacancyGrid(std::vector<VacancyCell> of_cells, double surface) : cells(std::move(of_cells)), surface_(surface) {}
 
   /// Takes over the vacancies of an earlier grid; crystal grown since stays in equilibrium.
   /// Returns those gained by growth, less those lost by etching.
@@ -49,6 +51,7 @@ class VacancyGrid {
   /// The weights that interpolate at height `z` within one crystal, or at the nearest cell. The grid must not be empty.
   [[nodiscard]] std::array<CellShare, 2> shares(double z) const;
   [[nodiscard]] double saturation_at(double z) const;
+  [[nodiscard]] double surface() const { return surface_; }
 
   std::vector<VacancyCell> cells;
 

@@ -82,8 +82,13 @@ double CarriedFields::refresh_from_new_snapshot(Network& network, Roster& roster
   for (std::size_t party = 0; party < roster.size(); ++party) {
     roster[party].excursion = {{roster.members(party).begin(), roster.members(party).end()}};
   }
-  const FieldSnapshot& snapshot = snapshot_.emplace(network, now.stack, *now.media, now.refine(), far_tables_);
+  const FieldSnapshot& snapshot = take_snapshot(network, now);
   return refresh_backgrounds(network, shares_of(roster, parties), snapshot, *now.media, now.refine());
+}
+
+const FieldSnapshot& CarriedFields::take_snapshot(const Network& network, const Moment& now) {
+  snapshot_time_ = now.elapsed;
+  return snapshot_.emplace(network, now.stack, *now.media, now.refine(), far_tables_);
 }
 
 void CarriedFields::refresh_again(Network& network, Roster& roster, std::span<const std::size_t> parties,

@@ -22,7 +22,19 @@ class CarriedFields {
   /// The same for parties that go into a further round. It spares the work for all the other lines where it can.
   void refresh_again(Network& network, Roster& roster, std::span<const std::size_t> parties, const Moment& now);
 
+  /// No later interval can use the snapshot.
+  void end_interval() { snapshot_.reset(); }
+
+  /// The snapshot is stored as its lines and its time, and built again. `now` is any moment of the recipe's step.
+  template <class Archive>
+  void transfer(Archive& archive, const Moment& now) {
+    std::optional<Network> lines = snapshot_ ? std::optional(snapshot_->lines()) : std::nullopt;
+    archive(far_tables_, snapshot_time_, lines);
+    if (lines && !snapshot_) take_snapshot(*lines, now.at(snapshot_time_));
+  }
+
  private:
+  const FieldSnapshot& take_snapshot(const Network& network, const Moment& now);
   double refresh_from_new_snapshot(Network& network, Roster& roster, std::span<const std::size_t> parties,
                                    const Moment& now);
   [[nodiscard]] bool snapshot_serves(const Roster& roster, std::span<const std::size_t> moved,
@@ -33,6 +45,7 @@ class CarriedFields {
   StageSeconds& seconds_;
   FarTables far_tables_;
   std::optional<FieldSnapshot> snapshot_;
+  double snapshot_time_ = 0;
 };
 
 }  // namespace epidis

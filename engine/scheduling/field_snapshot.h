@@ -21,6 +21,7 @@ class FieldSnapshot {
         field_(network, stack, media, refine) {}
 
   [[nodiscard]] const Stack& stack() const { return stack_; }
+  [[nodiscard]] const Network& lines() const { return lines_; }
   [[nodiscard]] std::size_t line_count() const { return lines_.size(); }
 
   [[nodiscard]] std::vector<Stress> stress(std::span<const FieldPoint> points) const {

@@ -84,7 +84,7 @@ Outcome Party::run(Network& lines, const Errand& errand) {
     outcome.held = outcome.held || taken.held;
     ++outcome.steps;
     outcome.line_steps += std::ssize(lines);
-    const bool arrived = errand.one_step || now.elapsed == errand.until || errand.stop.stop_requested();
+    const bool arrived = errand.one_step || now.elapsed == errand.until;
     // What growth alone does to the image stress can wait for the end of the interval.
     const bool outran_images = now.problem->physics.elastic && image.due() && outcome.travel >= errand.exit_radius;
     if (arrived || outran_images || !has_leeway(lines)) break;
@@ -141,7 +141,7 @@ Outcome Party::catch_up(Network& lines, const Errand& errand) {
   Outcome outcome;
   if (nap_ && std::isfinite(nap_->until) && nap_->since < present.elapsed) {
     now = present.at(nap_->since);
-    outcome = run(lines, {present.elapsed, false, false, errand.exit_radius, errand.line_count, errand.stop});
+    outcome = run(lines, {present.elapsed, false, false, errand.exit_radius, errand.line_count});
     now = present;
   }
   rouse();

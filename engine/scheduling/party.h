@@ -2,7 +2,6 @@
 
 #include <memory>
 #include <optional>
-#include <stop_token>
 #include <vector>
 
 #include "engine/fields/image_stress.h"
@@ -20,7 +19,6 @@ struct Errand {
   bool may_sleep = false;
   double exit_radius = 0;
   std::size_t line_count = 1;
-  std::stop_token stop{};
 };
 
 /// What happened on an errand.
@@ -73,6 +71,11 @@ class Party {
   }
   [[nodiscard]] double proposal() const { return stepper_->proposal(); }
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(now, field, image, sentinels, excursion, *stepper_, reactions_, nap_, firmness_, last_drift_);
+  }
+
   Moment now;
   OwnField field;
   ImagePace image;
@@ -83,6 +86,11 @@ class Party {
   struct Nap {
     double since;
     double until;
+
+    template <class Archive>
+    void serialize(Archive& archive) {
+      archive(since, until);
+    }
   };
 
   void adapt_firmness(const Network& lines);

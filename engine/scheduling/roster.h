@@ -34,6 +34,15 @@ class Roster {
   /// is disbanded, unless it is the last.
   void put_back(Network& network, std::span<const std::size_t> parties, std::span<Network> lines);
 
+  /// Only a new roster can be read into.
+  template <class Archive>
+  void serialize(Archive& archive) {
+    std::size_t count = size();
+    archive(count, numbers_, members_);
+    while (size() < count) parties_.push_back(std::make_unique<Party>(parties_.front()->now));
+    for (const std::unique_ptr<Party>& party : parties_) archive(*party);
+  }
+
  private:
   void list_members();
 

@@ -1,6 +1,7 @@
 #include "engine/scheduling/schedule.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "engine/core/parallel.h"
 #include "engine/core/stopwatch.h"
@@ -29,17 +30,25 @@ void add_to_tally(std::span<const Outcome> outcomes, double seconds, Tally& tall
 
 }  // namespace
 
-Schedule::Schedule(Network& network, const Moment& start, ImageStress& images, Tally& tally, std::stop_token stop)
+Schedule::Schedule(Network& network, const Moment& start, ImageStress& images, Tally& tally)
     : network_(network),
       now_(start),
       images_(images),
       tally_(tally),
-      stop_(std::move(stop)),
       roster_(start, network.size()),
       carried_(images, tally.seconds),
       proposal_(first_step(start.step())) {}
 
-Interval Schedule::advance(double limit, bool may_sleep) {
+std::optional<Interval> Schedule::run_round(double limit, bool may_sleep) {
+  if (interval_) {
+    run_further_round(*interval_);
+  } else {
+    interval_ = begin_interval(limit, may_sleep);
+  }
+  return behind(interval_->end.elapsed).empty() ? std::optional(end_interval()) : std::nullopt;
+}
+
+Interval Schedule::begin_interval(double limit, bool may_sleep) {
   Interval interval{now_, 0, {}};
   wake_parties(!may_sleep, interval);
   {
@@ -51,6 +60,12 @@ Interval Schedule::advance(double limit, bool may_sleep) {
   } else {
     advance_in_parties(limit, may_sleep, interval);
   }
+  return interval;
+}
+
+Interval Schedule::end_interval() {
+  Interval interval = *std::exchange(interval_, std::nullopt);
+  carried_.end_interval();
   images_.add_travel(std::abs(interval.end.stack.top() - now_.stack.top()));
   now_ = interval.end;
   set_temperature(network_, now_.problem->sample, now_.stack.temperature);
@@ -83,7 +98,6 @@ void Schedule::advance_in_parties(double limit, bool may_sleep, Interval& interv
   // Aims at half of the lag allowed. It is kept near what the other limits allow, or it would take long to come down.
   proposal_ = std::min({proposal_ / std::clamp(2 * lag, 0.5, 2.0), 2 * longest_step(now_),
                         2 * now_.step().duration / now_.problem->output.frames});
-  while (!behind(end).empty() && !stop_.stop_requested()) run_further_round(end, interval);
   interval.length = end - now_.elapsed;
 }
 
@@ -111,7 +125,8 @@ double Schedule::run_first_round(const Errand& errand, std::vector<std::size_t> 
   return lag;
 }
 
-void Schedule::run_further_round(double end, Interval& interval) {
+void Schedule::run_further_round(Interval& interval) {
+  const double end = interval.end.elapsed;
   {
     const ScopedTimer timer(tally_.seconds.segments);
     join_parties(network_, roster_, now_, end);
@@ -121,6 +136,7 @@ void Schedule::run_further_round(double end, Interval& interval) {
   const std::size_t last = std::ranges::min(parties, {}, [&](std::size_t party) { return roster_[party].now.elapsed; });
   carried_.refresh_again(network_, roster_, parties, roster_[last].now);
   send(parties, &Party::run, {.until = end}, interval);
+  interval.length = end - now_.elapsed;
 }
 
 void Schedule::prepare(std::span<const std::size_t> parties) {
@@ -135,7 +151,6 @@ void Schedule::prepare(std::span<const std::size_t> parties) {
 void Schedule::send(std::span<const std::size_t> parties, Task task, Errand errand, Interval& interval) {
   errand.exit_radius = images_.exit_radius();
   errand.line_count = network_.size();
-  errand.stop = stop_;
   const Stopwatch watch;
   std::vector<Network> lines(parties.size());
   std::vector<Outcome> outcomes(parties.size());

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <stop_token>
+#include <optional>
 #include <vector>
 
 #include "engine/scheduling/carried_fields.h"
@@ -23,15 +23,29 @@ struct Interval {
 class Schedule {
  public:
   /// `network`, `images` and `tally` must outlive it.
-  Schedule(Network& network, const Moment& start, ImageStress& images, Tally& tally, std::stop_token stop);
+  Schedule(Network& network, const Moment& start, ImageStress& images, Tally& tally);
 
-  /// Goes to the time `limit` at the latest. Lines may sleep only if nothing but stress can set them moving. If a stop
-  /// is requested they are left on different clocks.
-  Interval advance(double limit, bool may_sleep);
+  /// Runs one round, and returns the interval if that ends it. A new interval goes to the time `limit` at the latest,
+  /// and lets lines sleep only if nothing but stress can set them moving.
+  std::optional<Interval> run_round(double limit, bool may_sleep);
+  /// Whether the lines are on different clocks.
+  [[nodiscard]] bool in_interval() const { return interval_.has_value(); }
+
+  /// Only a new schedule that starts where this one's interval does can be read into.
+  template <class Archive>
+  void serialize(Archive& archive) {
+    bool begun = in_interval();
+    archive(roster_, proposal_, begun);
+    carried_.transfer(archive, now_);
+    if (begun && !interval_) interval_ = Interval{now_, 0, {}};
+    if (interval_) archive(interval_->end, interval_->emissions);
+  }
 
  private:
   using Task = Outcome (Party::*)(Network& lines, const Errand& errand);
 
+  [[nodiscard]] Interval begin_interval(double limit, bool may_sleep);
+  [[nodiscard]] Interval end_interval();
   void wake_parties(bool all, Interval& interval);
   void advance_as_one(double limit, Interval& interval);
   void advance_in_parties(double limit, bool may_sleep, Interval& interval);
@@ -41,7 +55,7 @@ class Schedule {
   /// Returns how far the backgrounds were out of date, over what is allowed. `watched` are the sleepers whose stress is
   /// checked.
   double run_first_round(const Errand& errand, std::vector<std::size_t> watched, Interval& interval);
-  void run_further_round(double end, Interval& interval);
+  void run_further_round(Interval& interval);
   void prepare(std::span<const std::size_t> parties);
   void send(std::span<const std::size_t> parties, Task task, Errand errand, Interval& interval);
 
@@ -49,10 +63,10 @@ class Schedule {
   Moment now_;
   ImageStress& images_;
   Tally& tally_;
-  std::stop_token stop_;
   Roster roster_;
   CarriedFields carried_;
   double proposal_;  ///< For the length of an interval.
+  std::optional<Interval> interval_;
 };
 
 }  // namespace epidis

@@ -16,6 +16,7 @@ struct Tally {
   long line_steps = 0;  ///< Those of each line, added up.
   bool held = false;
   bool cut_through = false;
+  bool coarsened = false;  ///< Whether a mesh has reached its size limit.
   StageSeconds seconds;
 };
 

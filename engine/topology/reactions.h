@@ -24,6 +24,11 @@ class Reactions {
   /// Whether the cores of two lines have overlapped without a reaction.
   [[nodiscard]] bool lines_cut_through() const { return lines_cut_through_; }
 
+  template <class Archive>
+  void serialize(Archive& archive) {
+    archive(unzipped_, lines_cut_through_);
+  }
+
  private:
   [[nodiscard]] bool react_once(Network& network, const Stack& stack);
   [[nodiscard]] std::optional<Network> products(const Network& network, const Contact& contact,

@@ -39,9 +39,9 @@ struct Scene {
   }
 
   Scene& in_parties(bool may_sleep = true) {
-    Schedule schedule(network, start(), images, tally, {});
+    Schedule schedule(network, start(), images, tally);
     for (double time = 0; time < problem.steps[0].duration;) {
-      time = schedule.advance(next_frame(time), may_sleep).end.elapsed;
+      if (const auto interval = schedule.run_round(next_frame(time), may_sleep)) time = interval->end.elapsed;
     }
     return *this;
   }
@@ -314,11 +314,13 @@ TEST(Sleep, EndsWhenTheStressChanges) {
   Problem problem = row_of_edges({200, 600, 1000, 1400});
   for (std::size_t i = 1; i < 4; ++i) problem.lines[i].pinned = true;
   Scene scene(problem);
-  Schedule schedule(scene.network, scene.start(), scene.images, scene.tally, {});
+  Schedule schedule(scene.network, scene.start(), scene.images, scene.tally);
   double time = 0;
   const auto run_until = [&](double end) {
     const long before = scene.tally.line_steps;
-    while (time < end) time = schedule.advance(scene.next_frame(time), true).end.elapsed;
+    while (time < end) {
+      if (const auto interval = schedule.run_round(scene.next_frame(time), true)) time = interval->end.elapsed;
+    }
     return scene.tally.line_steps - before;
   };
   run_until(30);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/core/interruption.h"
 #include "engine/fields/fe/petsc.h"
 
 namespace epidis::fe {
@@ -50,6 +51,7 @@ LinearSystem::LinearSystem(int unknown_count, int components, std::span<const El
 LinearSystem::~LinearSystem() = default;
 
 void LinearSystem::add(const Element& element, const Eigen::MatrixXd& matrix) {
+  check_interruption();
   const Eigen::MatrixXd reduced = restricted(matrix, element.weights, components_);
   std::vector<PetscInt> indices(element.unknowns.begin(), element.unknowns.end());
   // PETSc passes over negative indices.

@@ -120,6 +120,7 @@ NodalVectors solve_by_multigrid(ElementOperator stiffness, const Weights& interp
     // With a preconditioner close to the inverse, this norm of the residual is the energy norm of the error.
     check(KSPSetNormType(solver, KSP_NORM_NATURAL));
     check(KSPSetTolerances(solver, 1e-10, tolerance, PETSC_DEFAULT, iteration_limit));
+    end_on_interruption(solver);
     set_up_cycle(solver, levels, 1.1 * std::pow(1.5, attempt));
     solve_into(solver, Input(forces.data(), size), Output(displacements.data(), size));
     check(KSPGetConvergedReason(solver, &reason));

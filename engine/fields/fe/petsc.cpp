@@ -4,6 +4,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "engine/core/interruption.h"
+
 namespace epidis::fe {
 namespace {
 
@@ -37,12 +39,23 @@ void check(PetscErrorCode code) {
   throw std::runtime_error("the finite element solver failed: " + std::string(text != nullptr ? text : "PETSc error"));
 }
 
+void end_on_interruption(KSP solver) {
+  const auto monitor = [](KSP running, PetscInt /*iteration*/, PetscReal /*norm*/, void* /*context*/) {
+    return interruption_requested() ? KSPSetTolerances(running, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 0) : 0;
+  };
+  check(KSPMonitorSet(solver, monitor, nullptr, nullptr));
+}
+
 void solve_into(KSP solver, const Eigen::Ref<const Eigen::VectorXd>& load, Eigen::Ref<Eigen::VectorXd> solution) {
   const auto size = static_cast<PetscInt>(load.size());
   Owned<Vec, VecDestroy> given, wanted;
   check(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, size, load.data(), given.place()));
   check(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, size, solution.data(), wanted.place()));
-  check(KSPSolve(solver, given, wanted));
+  {
+    const Uninterrupted whole;
+    check(KSPSolve(solver, given, wanted));
+  }
+  check_interruption();
   if (!solution.allFinite()) throw std::runtime_error("the finite element solution is not finite");
 }
 

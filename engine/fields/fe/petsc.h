@@ -29,7 +29,10 @@ class Owned {
   Handle handle_ = nullptr;
 };
 
-/// Throws if the solution is not finite.
+/// Makes an iterative solver give up at its next iteration once an interruption is requested.
+void end_on_interruption(KSP solver);
+
+/// Throws if the solution is not finite, or `Interrupted`.
 void solve_into(KSP solver, const Eigen::Ref<const Eigen::VectorXd>& load, Eigen::Ref<Eigen::VectorXd> solution);
 
 }  // namespace epidis::fe

@@ -1,0 +1,160 @@
+// Stores what a driver needs beyond the `Record` to go on bit for bit. Only the same version of the engine reads it, so
+// its layout is free to change. A class lists its members in its own `serialize`. Plain structs are listed here, by
+// bindings that stop compiling when a member is added.
+
+#pragma once
+
+#include <cereal/archives/adapters.hpp>
+#include <sstream>
+#include <string>
+
+#include "engine/checkpoint/archive.h"
+#include "engine/scheduling/party.h"
+
+namespace epidis {
+
+template <class... Parts>
+[[nodiscard]] std::string write_working_state(const Media& media, const Parts&... parts) {
+  std::ostringstream stream;
+  cereal::UserDataAdapter<const Media, OutputArchive> archive(media, stream);
+  archive(parts...);
+  return std::move(stream).str();
+}
+
+template <class... Parts>
+void read_working_state(const std::string& bytes, const Media& media, Parts&... parts) {
+  std::istringstream stream(bytes);
+  cereal::UserDataAdapter<const Media, InputArchive> archive(media, stream);
+  archive(parts...);
+}
+
+/// It stays in the same step of the recipe.
+template <class Archive>
+void serialize(Archive& archive, Moment& moment) {
+  double elapsed = moment.elapsed;
+  archive(elapsed);
+  if (Archive::is_loading::value) moment = moment.at(elapsed);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Node& node) {
+  auto& [position, image_stress, image_change, potential, ambient_potential, emitted, background, long_image] = node;
+  auto& [stress, gap, leeway, drift] = background;
+  archive(position, image_stress, image_change, potential, ambient_potential, emitted, long_image);
+  archive(stress, gap, leeway, drift);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Line& line) {
+  auto& [indices, burgers, nodes, start, end, pinned] = line;
+  archive(indices.uvw, burgers, nodes, start, end, pinned);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Polyline& line) {
+  auto& [burgers, points] = line;
+  archive(burgers, points);
+}
+
+template <class Archive>
+void serialize(Archive& archive, FieldPoint& point) {
+  auto& [position, cutoff] = point;
+  archive(position, cutoff);
+}
+
+template <class Archive>
+void serialize(Archive& archive, ImagePace& pace) {
+  auto& [travel, interval] = pace;
+  archive(travel, interval);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Sentinels& sentinels) {
+  auto& [points, stresses, size, change] = sentinels;
+  archive(points, stresses, size, change);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Excursion& excursion) {
+  auto& [origins, travel, ran_on] = excursion;
+  archive(origins, travel, ran_on);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Emission& emission) {
+  auto& [height, volume] = emission;
+  archive(height, volume);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Unzipped& unzipped) {
+  auto& [position, indices] = unzipped;
+  archive(position, indices.uvw);
+}
+
+template <class Archive>
+void serialize(Archive& archive, NodeChange& change) {
+  auto& [displacement, emitted, potential] = change;
+  archive(displacement, emitted, potential);
+}
+
+template <class Archive>
+void serialize(Archive& archive, Rates& rates) {
+  auto& [time, changes] = rates;
+  archive(time, changes);
+}
+
+template <class Archive>
+void serialize(Archive& archive, StepHistory& history) {
+  auto& [rates, lines, roles] = history;
+  archive(rates, lines, roles);
+}
+
+template <class Archive>
+void transfer(Archive& archive, std::optional<FieldTable>& table) {
+  bool present = table.has_value();
+  archive(present);
+  if (!present) return;
+  Box box = table ? table->box() : Box();
+  FieldTable::Counts counts = table ? table->counts() : FieldTable::Counts{};
+  archive(box.min(), box.max(), counts);
+  if (!table) table.emplace(box, counts);
+  archive(table->values);
+}
+
+/// Each table was made from the lines of a different time, which would take more room than it does. A serial number
+/// means nothing to another process, and without it the same correction is only worked out once more.
+template <class Archive>
+void serialize(Archive& archive, FarTable& table) {
+  auto& [field, sketch, latest, serial] = table;
+  transfer(archive, field);
+  archive(sketch);
+  transfer(archive, latest);
+}
+
+inline void save(OutputArchive& archive, const FarTables& kept) {
+  const Media& media = cereal::get_user_data<const Media>(archive);
+  const auto& [tables, lowest, settled] = kept;
+  archive(tables.size(), lowest.size(), settled);
+  for (const auto& [key, table] : tables) {
+    const auto& [medium, count, x, y, z] = key;
+    archive(media.index_of(*medium), count, x, y, z, table);
+  }
+  for (const auto& [medium, height] : lowest) archive(media.index_of(*medium), height);
+}
+
+inline void load(InputArchive& archive, FarTables& kept) {
+  const Media& media = cereal::get_user_data<const Media>(archive);
+  std::size_t table_count = 0, medium_count = 0, medium = 0;
+  archive(table_count, medium_count, kept.settled);
+  for (long count = 0, x = 0, y = 0, z = 0; kept.tables.size() < table_count;) {
+    archive(medium, count, x, y, z);
+    archive(kept.tables[{&media.at(medium), count, x, y, z}]);
+  }
+  while (kept.lowest.size() < medium_count) {
+    archive(medium);
+    archive(kept.lowest[&media.at(medium)]);
+  }
+}
+
+}  // namespace epidis
