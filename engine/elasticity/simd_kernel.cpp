@@ -93,7 +93,7 @@ struct Tensors {
   [[nodiscard]] HWY_INLINE Vec s_times(const Vec& v) const { return {dot(s_x, v), dot(s_y, v), dot(s_z, v)}; }
 };
 
-HWY_INLINE Tensors hexagonal_tensors(const Crystal& crystal, const Vec& t) {
+HWY_INLINE void hexagonal_tensors(const Crystal& crystal, const Vec& t, Tensors& result) {
   const Real variable = all(2) * t.z * t.z - all(1);
   const double* coefficient = crystal.coefficients;
   std::array<Real, 8> v;
@@ -106,10 +106,10 @@ HWY_INLINE Tensors hexagonal_tensors(const Crystal& crystal, const Vec& t) {
   const Real xx = t.x * t.x, yy = t.y * t.y, xy = t.x * t.y;
   const Real tilt = v[2] * t.z, turn = v[4] * t.z, mixed = v[5] * t.z;
   const Real twist = mixed * (xx - yy), shear = mixed * (xy + xy);
-  return {{v[0] + v[1] * xx, v[0] + v[1] * yy, v[3], tilt * t.y, tilt * t.x, v[1] * xy},
-          {hn::Neg(shear), twist - turn, hn::Neg(v[6] * t.y)},
-          {twist + turn, shear, v[6] * t.x},
-          {hn::Neg(v[7] * t.y), v[7] * t.x, all(0)}};
+  result.q = {v[0] + v[1] * xx, v[0] + v[1] * yy, v[3], tilt * t.y, tilt * t.x, v[1] * xy};
+  result.s_x = {hn::Neg(shear), twist - turn, hn::Neg(v[6] * t.y)};
+  result.s_y = {twist + turn, shear, v[6] * t.x};
+  result.s_z = {hn::Neg(v[7] * t.y), v[7] * t.x, all(0)};
 }
 
 HWY_INLINE Vec on_each_axis(Real constant, Real linear, Real square, const Vec& a) {
@@ -117,7 +117,7 @@ HWY_INLINE Vec on_each_axis(Real constant, Real linear, Real square, const Vec& 
           constant + a.z * (linear + a.z * square)};
 }
 
-HWY_INLINE Tensors cubic_tensors(const Crystal& crystal, const Vec& t) {
+HWY_INLINE void cubic_tensors(const Crystal& crystal, const Vec& t, Tensors& result) {
   const Real third = all(1.0 / 3);
   const Vec a{t.x * t.x - third, t.y * t.y - third, t.z * t.z - third};
   const Real squares = dot(a, a), product = a.x * a.y * a.z;
@@ -141,10 +141,10 @@ HWY_INLINE Tensors cubic_tensors(const Crystal& crystal, const Vec& t) {
   const Vec s_diagonal = others * turn * on_each_axis(v[6], v[7], v[8], a);
   const Vec even = turn * on_each_axis(v[9], v[10], v[11], a), odd = t * on_each_axis(v[12], v[13], v[14], a);
   const Vec ahead = even + odd, behind = even - odd;
-  return {{diagonal.x, diagonal.y, diagonal.z, mixed.x * others.x, mixed.y * others.y, mixed.z * others.z},
-          {s_diagonal.x, ahead.z, behind.y},
-          {behind.z, s_diagonal.y, ahead.x},
-          {ahead.y, behind.x, s_diagonal.z}};
+  result.q = {diagonal.x, diagonal.y, diagonal.z, mixed.x * others.x, mixed.y * others.y, mixed.z * others.z};
+  result.s_x = {s_diagonal.x, ahead.z, behind.y};
+  result.s_y = {behind.z, s_diagonal.y, ahead.x};
+  result.s_z = {ahead.y, behind.x, s_diagonal.z};
 }
 
 /// A segment's end as the field points see it.
@@ -153,15 +153,19 @@ struct End {
   Tensors tensors;
 };
 
+/// In place, since g++ copies a whole `Tensors` of AVX2 vectors with a slow string instruction.
 template <bool Hexagonal>
-HWY_INLINE Tensors tensors_for(const Crystal& crystal, const Vec& direction) {
-  return Hexagonal ? hexagonal_tensors(crystal, direction) : cubic_tensors(crystal, direction);
+HWY_INLINE void set_tensors(const Crystal& crystal, End& end) {
+  const Vec direction = end.direction;
+  Hexagonal ? hexagonal_tensors(crystal, direction, end.tensors) : cubic_tensors(crystal, direction, end.tensors);
 }
 
 template <bool Hexagonal>
 HWY_INLINE End end_at(const Crystal& crystal, const Vec& separation) {
-  const Vec direction = unit(separation);
-  return {direction, tensors_for<Hexagonal>(crystal, direction)};
+  End end;
+  end.direction = unit(separation);
+  set_tensors<Hexagonal>(crystal, end);
+  return end;
 }
 
 /// The rows of 4π β.
@@ -262,7 +266,7 @@ HWY_NOINLINE void add_tile(const Crystal& crystal, std::span<const Source> tile,
     ends[end_count++].direction = unit(separation - all(source.length) * tangent);
     start_is_known = true;
   }
-  for (End& end : std::span(ends).first(end_count)) end.tensors = tensors_for<Hexagonal>(crystal, end.direction);
+  for (End& end : std::span(ends).first(end_count)) set_tensors<Hexagonal>(crystal, end);
   for (const Side& side : std::span(sides).first(side_count)) {
     add_segment(crystal, *side.source, ends[side.start], ends[side.start + 1], side.e, side.inverse_distance, total);
   }
