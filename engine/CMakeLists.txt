@@ -8,6 +8,7 @@ target_compile_definitions(epidis_core INTERFACE EIGEN_DONT_PARALLELIZE)
 # These describe and check a job. They build without PETSc, so the client and the server can link them.
 add_subdirectory(crystal)
 add_subdirectory(materials)
+add_subdirectory(shape)
 add_subdirectory(sample)
 add_subdirectory(job)
 

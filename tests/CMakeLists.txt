@@ -13,6 +13,7 @@ function(epidis_add_tests name)
 endfunction()
 
 add_subdirectory(unit)
+add_subdirectory(shape)
 add_subdirectory(verification)
 add_subdirectory(service)
 add_subdirectory(results)

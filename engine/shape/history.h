@@ -30,6 +30,11 @@ class ShapeHistory {
   [[nodiscard]] std::shared_ptr<const Shape> start() const;
   /// Facets that are about to appear have no area yet, and the faces have the rates of this step.
   [[nodiscard]] std::shared_ptr<const Shape> during(std::size_t step, double elapsed) const;
+
+ private:
+  struct Record;
+
+  std::shared_ptr<const Record> record_;
 };
 
 }  // namespace epidis

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -32,10 +34,17 @@ struct SurfacePoint {
   const Face* face = nullptr;
 };
 
+namespace faceted {
+class Solid;
+}
+
 /// The crystal at one moment, as a polyhedron that repeats with the cell. Points may lie in any image of the cell.
 /// Using one is thread-safe.
 class Shape {
  public:
+  /// `ShapeHistory` makes them. `rate_of` takes the normal of a face that is open to the air.
+  Shape(faceted::Solid solid, std::optional<double> plate_bottom, const std::function<double(const Vector3&)>& rate_of);
+
   [[nodiscard]] double cell_size() const;
   /// The highest point of the crystal.
   [[nodiscard]] double top() const;
@@ -45,14 +54,14 @@ class Shape {
 
   /// These have crystal behind them, and air, a void or the mask ahead. The bottom of a plate is one of them.
   [[nodiscard]] std::span<const Face> surface() const;
-  /// Between two layers, with the earlier one behind.
+  /// Between two layers, with the earlier one behind. Two that meet in a wall of the cell have only cuts there.
   [[nodiscard]] std::span<const Face> interfaces() const;
   /// Where the walls of the cell, and the floor of a half space, cut the crystal. `ahead` means nothing.
   [[nodiscard]] std::span<const Face> cuts() const;
   /// Where the mask, which is behind them, is bare.
   [[nodiscard]] std::span<const Face> bare_mask() const;
 
-  /// In one cell, above the floor.
+  /// In one cell, above the floor. Air counts up to the top of the crystal or the mask.
   [[nodiscard]] double volume(Filling filling) const;
 
   /// On a face it is that of either side. A half space goes on under its floor.
@@ -60,12 +69,20 @@ class Shape {
   [[nodiscard]] SurfacePoint nearest_surface(const Vector3& point) const;
   /// The nearest point of each face of the surface that comes within `radius`, nearest first.
   [[nodiscard]] std::vector<SurfacePoint> surface_within(const Vector3& point, double radius) const;
-  /// Where the straight path passes into or out of the crystal, in order.
+  /// Where the straight path passes into or out of the crystal, in order. It does neither at an end that lies on a
+  /// face.
   [[nodiscard]] std::vector<SurfacePoint> crossings(const Vector3& from, const Vector3& to) const;
 
   /// The corners of a path from `point`, which is in the air or in a void, that keeps well clear of the crystal. It
   /// ends where the way straight up is free, or under a plate straight down. All paths in one void end at one point.
+  /// The first corner is `point`, which may also be on a face or in the mask. The mask bears no load, so paths may pass
+  /// through it: a void and the mask that it touches are one hollow, which may reach the sky.
   [[nodiscard]] std::vector<Vector3> way_out(const Vector3& point) const;
+
+ private:
+  struct Parts;
+
+  std::shared_ptr<const Parts> parts_;
 };
 
 }  // namespace epidis
