@@ -1,26 +1,16 @@
 #pragma once
 
-#include <filesystem>
-#include <optional>
 #include <stop_token>
 #include <string>
 
-#include "server/api/tokens.h"
-#include "server/common/address.h"
-#include "server/common/lease_policy.h"
+#include "server/config.h"
 
 namespace epidis {
 
-struct ServerOptions {
-  std::string database;  ///< A libpq connection string.
-  Tokens tokens;
-  LoopbackAddress address;
-  LoopbackAddress metrics_address;
-  LeasePolicy lease_policy;
-  std::optional<std::filesystem::path> ready_file;  ///< Gets the addresses once the server answers.
-};
-
 /// Brings the database up to date, then answers calls until a stop is requested.
 void run_server(const ServerOptions& options, const std::stop_token& stop);
+
+/// Brings the database up to date, and returns the secret of a new admin's token.
+[[nodiscard]] std::string create_admin(const ServerOptions& options, const std::string& name);
 
 }  // namespace epidis

@@ -13,6 +13,7 @@
 #include "engine/job/strict_toml.h"
 #include "engine/job/syntax_error.h"
 #include "engine/job/text.h"
+#include "engine/job/with_overrides.h"
 #include "engine/materials/formula.h"
 #include "engine/materials/number.h"
 #include "engine/materials/quantity.h"
@@ -385,6 +386,14 @@ JobFile parse_job(std::string_view bytes, const std::string& name, const std::ve
   for (const std::string& assignment : overrides) reader.apply_override(assignment);
   stop_on_violations();
   return file;
+}
+
+v1::JobSpec with_overrides(v1::JobSpec spec, const std::vector<std::string>& overrides) {
+  JobFile file{std::move(spec), "", {}};
+  Reader reader(file);
+  for (const std::string& assignment : overrides) reader.apply_override(assignment);
+  if (!reader.violations().empty()) throw JobError(reader.violations());
+  return std::move(file.spec);
 }
 
 }  // namespace epidis

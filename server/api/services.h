@@ -8,10 +8,10 @@
 
 namespace epidis {
 
-/// epidis.v1.JobService. `backend` must outlive it.
+// Each makes the gRPC service of that name. `backend` must outlive it.
+[[nodiscard]] std::unique_ptr<grpc::Service> make_account_service(const Backend& backend);
 [[nodiscard]] std::unique_ptr<grpc::Service> make_job_service(const Backend& backend);
-
-/// epidis.worker.v1.WorkerService. `backend` must outlive it.
+[[nodiscard]] std::unique_ptr<grpc::Service> make_sweep_service(const Backend& backend);
 [[nodiscard]] std::unique_ptr<grpc::Service> make_worker_service(const Backend& backend);
 
 }  // namespace epidis

@@ -64,20 +64,20 @@ class WorkerService final : public api::WorkerService::Service {
   explicit WorkerService(const Backend& backend) : backend_(backend), queue_(backend.queue) {}
 
   Status ClaimJob(ServerContext* context, const api::ClaimJobRequest* request, api::ClaimJobResponse* reply) override {
-    return answer(backend_, *context, TokenRole::worker, "ClaimJob", [&] {
+    return answer(backend_, *context, Allowed::workers, "ClaimJob", [&] {
       if (auto claim = await_claim(*context, *request)) *reply->mutable_assignment() = assign(std::move(*claim));
     });
   }
 
   Status RenewLease(ServerContext* context, const api::RenewLeaseRequest* request,
                     api::RenewLeaseResponse* /*reply*/) override {
-    return answer(backend_, *context, TokenRole::worker, "RenewLease",
+    return answer(backend_, *context, Allowed::workers, "RenewLease",
                   [&] { require_held(queue_.renew(to_attempt(request->attempt()))); });
   }
 
   Status ReportProgress(ServerContext* context, const api::ReportProgressRequest* request,
                         api::ReportProgressResponse* /*reply*/) override {
-    return answer(backend_, *context, TokenRole::worker, "ReportProgress", [&] {
+    return answer(backend_, *context, Allowed::workers, "ReportProgress", [&] {
       const bool in_range = request->progress() >= 0 && request->progress() <= 1;
       if (!in_range) throw Refusal(grpc::INVALID_ARGUMENT, "progress must lie between 0 and 1");
       require_held(queue_.report(to_attempt(request->attempt()), request->progress(), request->frame()));
@@ -85,7 +85,7 @@ class WorkerService final : public api::WorkerService::Service {
   }
 
   Status FinishAttempt(ServerContext* context, Upload* upload, api::FinishAttemptResponse* /*reply*/) override {
-    return answer(backend_, *context, TokenRole::worker, "FinishAttempt", [&] {
+    return answer(backend_, *context, Allowed::workers, "FinishAttempt", [&] {
       api::FinishAttemptRequest first;
       if (!upload->Read(&first) || first.outcome().kind_case() == api::Outcome::KIND_NOT_SET) {
         throw Refusal(grpc::INVALID_ARGUMENT, "the first message must hold an outcome");

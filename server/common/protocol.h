@@ -17,6 +17,8 @@ inline constexpr std::size_t max_chunk_bytes = 1 << 20;
 inline constexpr int max_job_bytes = 32 << 20;
 /// Leaves room around a job for its defaults and for the message that carries it.
 inline constexpr int max_message_bytes = 2 * max_job_bytes;
+/// Stands for all users in `JobOptions::shared_with`.
+inline constexpr std::string_view everyone = "everyone";
 /// How often each side of an idle connection makes sure that the other is still there.
 inline constexpr int keepalive_milliseconds = 20'000;
 

@@ -1,24 +1,32 @@
 #include "server/store/job_store.h"
 
-#include <google/protobuf/util/time_util.h>
-
 #include "server/common/protocol.h"
 #include "server/store/stored_message.h"
+#include "server/store/stored_options.h"
+#include "server/store/stored_time.h"
 
 namespace epidis {
 namespace {
 
-std::string microseconds(const std::string& column) {
-  return "(extract(epoch FROM " + column + ") * 1000000)::bigint AS " + column;
-}
+const std::string job_columns = R"(
+  id, name, state, progress, attempts, reason, frame, last_event, owner, sweep_id, continued_job, stored_bytes,
+  run_seconds + CASE WHEN state = 'running' THEN greatest(0, extract(epoch FROM now() - start_time)) ELSE 0 END
+    AS run_time, )" + options_selection() +
+                                ", " + microseconds("create_time") + ", " + microseconds("start_time") + ", " +
+                                microseconds("end_time");
 
-google::protobuf::Timestamp timestamp(const Row& row, const char* column) {
-  return google::protobuf::util::TimeUtil::MicrosecondsToTimestamp(row.integer(column));
-}
+const std::string select_jobs = "SELECT " + job_columns + " FROM jobs ";
 
-const std::string select_jobs = "SELECT id, name, state, progress, attempts, reason, frame, last_event, " +
-                                microseconds("create_time") + ", " + microseconds("start_time") + ", " +
-                                microseconds("end_time") + " FROM jobs ";
+// The lock on the owner makes submissions at the same moment count each other.
+const std::string submit_statement = R"(
+  WITH job AS (
+    INSERT INTO jobs (labels, shared_with, priority, time_limit_seconds, memory_limit_bytes, keep, owner, request_id,
+                      name, stored_bytes, continued_job)
+    SELECT $1, $2, $3, $4, $5, $6, name, nullif($8, ''), $9, length($10::bytea), $13 FROM users
+    WHERE name = $7 AND (queued_jobs >= $11 OR stored_bytes >= $12) IS NOT TRUE FOR NO KEY UPDATE
+    ON CONFLICT (owner, request_id) WHERE request_id IS NOT NULL DO NOTHING RETURNING *),
+  spec AS (INSERT INTO job_specs (job_id, spec) SELECT id, $10 FROM job)
+  SELECT )" + job_columns + " FROM job";
 
 /// Reads the fields that a job and an event share.
 template <typename Message>
@@ -37,6 +45,12 @@ v1::Job to_job(const Row& row) {
   job.set_id(row.text("id"));
   job.set_name(row.text("name"));
   job.set_last_event(row.integer("last_event"));
+  job.set_owner(row.text("owner"));
+  *job.mutable_options() = stored_options(row);
+  if (row.has("sweep_id")) job.set_sweep_id(row.text("sweep_id"));
+  if (row.has("continued_job")) job.set_continued_job_id(row.text("continued_job"));
+  job.set_run_time_s(row.real("run_time"));
+  job.set_stored_bytes(row.integer("stored_bytes"));
   *job.mutable_create_time() = timestamp(row, "create_time");
   if (row.has("start_time")) *job.mutable_start_time() = timestamp(row, "start_time");
   if (row.has("end_time")) *job.mutable_end_time() = timestamp(row, "end_time");
@@ -50,22 +64,33 @@ v1::JobEvent to_event(const Row& row) {
   return event;
 }
 
-std::string array_literal(const std::vector<v1::JobState>& states) {
-  std::string names;
-  for (const v1::JobState state : states) names += (names.empty() ? "" : ",") + state_name(state);
-  return "{" + names + "}";
+std::optional<v1::Job> only_job(const Rows& rows) {
+  if (rows.empty()) return std::nullopt;
+  return to_job(rows[0]);
+}
+
+void add_states(Conditions& conditions, const std::vector<v1::JobState>& states) {
+  Texts names;
+  for (const v1::JobState state : states) names.items.push_back(state_name(state));
+  // Only an equality lets the index of states give the order too.
+  if (states.size() == 1) conditions.add("state = (?::job_state[])[1]", names);
+  if (states.size() > 1) conditions.add("state = ANY(?::job_state[])", names);
 }
 
 }  // namespace
 
-Submission JobStore::submit(const v1::JobSpec& spec, const std::string& request_id) {
-  const Rows made = database_.query(R"(
-    WITH job AS (
-      INSERT INTO jobs (request_id, name) VALUES (nullif($1, ''), $2) ON CONFLICT (request_id) DO NOTHING RETURNING id)
-    INSERT INTO job_specs (job_id, spec) SELECT id, $3 FROM job RETURNING job_id)",
-                                    {request_id, spec.name(), Bytes{spec.SerializeAsString()}});
-  if (!made.empty()) return {made[0].integer("job_id"), true};
-  return {database_.query("SELECT id FROM jobs WHERE request_id = $1", {request_id}).at(0).integer("id"), false};
+std::optional<v1::Job> JobStore::submit(const NewJob& job, const std::string& owner, const v1::Quota& quota) {
+  const std::string spec = job.spec.SerializeAsString();
+  const std::vector<Parameter> parameters =
+      after_options(job.options, {owner, job.request_id, job.spec.name(), Bytes{spec},
+                                  value_or_null(quota.has_max_queued_jobs(), quota.max_queued_jobs()),
+                                  value_or_null(quota.has_max_stored_bytes(), quota.max_stored_bytes()),
+                                  value_or_null(job.continued_job.has_value(), job.continued_job.value_or(0))});
+  return only_job(database_.query(submit_statement, parameters));
+}
+
+void JobStore::update(JobId id, const v1::OptionsChange& change) {
+  database_.transact([&](Transaction& transaction) { change_options(transaction, "jobs", "id", id, change); });
 }
 
 void JobStore::cancel(JobId id) {
@@ -75,22 +100,32 @@ void JobStore::cancel(JobId id) {
                   {id});
 }
 
+bool JobStore::remove(JobId id) {
+  return !database_.query("DELETE FROM jobs WHERE id = $1 AND end_time IS NOT NULL AND NOT keep RETURNING id", {id})
+              .empty();
+}
+
 std::optional<v1::Job> JobStore::find(JobId id) {
-  const Rows rows = database_.query(select_jobs + "WHERE id = $1", {id});
-  if (rows.empty()) return std::nullopt;
-  return to_job(rows[0]);
+  return only_job(database_.query(select_jobs + "WHERE id = $1", {id}));
 }
 
-v1::JobSpec JobStore::spec(JobId id) {
+std::optional<v1::Job> JobStore::find_request(const std::string& owner, const std::string& request_id) {
+  return only_job(database_.query(select_jobs + "WHERE owner = $1 AND request_id = $2", {owner, request_id}));
+}
+
+std::optional<v1::JobSpec> JobStore::spec(JobId id) {
   const Rows rows = database_.query("SELECT spec FROM job_specs WHERE job_id = $1", {id});
-  return stored_message<v1::JobSpec>(rows.at(0), "spec");
+  if (rows.empty()) return std::nullopt;
+  return stored_message<v1::JobSpec>(rows[0], "spec");
 }
 
-std::vector<v1::Job> JobStore::list(JobId before, const std::vector<v1::JobState>& states, int limit) {
-  const std::string statement =
-      select_jobs + "WHERE id < $1 AND (cardinality($2::job_state[]) = 0 OR state = ANY($2)) ORDER BY id DESC LIMIT $3";
+std::vector<v1::Job> JobStore::list(const Page& page, const std::vector<v1::JobState>& states,
+                                    std::optional<SweepId> sweep) {
+  Conditions conditions;
+  add_states(conditions, states);
+  if (sweep) conditions.add("sweep_id = ?", *sweep);
   std::vector<v1::Job> jobs;
-  for (const Row& row : database_.query(statement, {before, array_literal(states), limit})) jobs.push_back(to_job(row));
+  for (const Row& row : read_page(database_, "jobs", job_columns, page, conditions)) jobs.push_back(to_job(row));
   return jobs;
 }
 
@@ -126,12 +161,13 @@ std::optional<v1::JobResults> JobStore::results(JobId id) {
   return results;
 }
 
-std::string JobStore::read_chunk(JobId id, const std::string& name, std::int64_t offset) {
+std::optional<std::string> JobStore::read_chunk(JobId id, const std::string& name, std::int64_t offset) {
   const Rows rows = database_.query(R"(
     SELECT first_byte, data FROM result_chunks WHERE job_id = $1 AND name = $2 AND first_byte <= $3
     ORDER BY first_byte DESC LIMIT 1)",
                                     {id, name, offset});
-  return rows.at(0).bytes("data").substr(offset - rows[0].integer("first_byte"));
+  if (rows.empty()) return std::nullopt;
+  return rows[0].bytes("data").substr(offset - rows[0].integer("first_byte"));
 }
 
 }  // namespace epidis

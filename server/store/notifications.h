@@ -24,8 +24,8 @@ class Notifications {
     Subscription& operator=(const Subscription&) = delete;
     ~Subscription();
 
-    /// Returns on a change or a stop, and after a second in any case: a notification is lost with its connection.
-    void wait(const std::stop_token& stop);
+    /// Returns true on a change, and false on a stop or after a second.
+    bool wait(const std::stop_token& stop);
 
    private:
     friend class Notifications;
@@ -35,13 +35,20 @@ class Notifications {
     bool changed_ = false;
   };
 
-  /// For each job that enters the queue.
-  [[nodiscard]] Subscription on_queue() { return {*this, "queue"}; }
+  /// For each job that enters the queue. Only the subscriber that has waited longest is woken, and the next when that
+  /// one leaves, so that a thousand idle workers do not all reach for one job.
+  [[nodiscard]] Subscription on_queue() { return {*this, queue_topic}; }
   /// For each event of one job.
   [[nodiscard]] Subscription on_job(JobId id) { return {*this, std::to_string(id)}; }
 
+  /// The claims that are open at this server.
+  [[nodiscard]] std::int64_t queue_subscribers();
+
  private:
+  static constexpr const char* queue_topic = "queue";
+
   void listen(Database& database, const std::stop_token& stop);
+  /// An empty topic stands for all. The caller holds the mutex.
   void wake(const std::string& topic);
 
   std::mutex mutex_;

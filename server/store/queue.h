@@ -21,6 +21,9 @@ struct Claim {
   Attempt attempt;
   std::int64_t number = 0;  ///< Counts the job's attempts from 1.
   double job_age_seconds = 0;
+  double time_limit_seconds = 0;        ///< Over all attempts. Zero is none.
+  double run_seconds = 0;               ///< What earlier attempts have used of it.
+  std::int64_t memory_limit_bytes = 0;  ///< Zero is none.
   v1::JobSpec spec;
 };
 
@@ -33,11 +36,13 @@ struct LostAttempt {
 /// still holds its job. All times are the database's, so the clocks of servers and workers do not matter.
 class Queue {
  public:
-  Queue(Database& database, const LeasePolicy& policy) : database_(database), policy_(policy) {}
+  /// `max_running_jobs` holds for each user who has no such quota of their own.
+  Queue(Database& database, const LeasePolicy& policy, std::optional<std::int64_t> max_running_jobs = {})
+      : database_(database), policy_(policy), max_running_jobs_(max_running_jobs) {}
 
   [[nodiscard]] const LeasePolicy& policy() const { return policy_; }
 
-  /// Takes the oldest queued job, if there is one. The name of the worker must be printable.
+  /// Takes the queued job whose turn it is, if there is one. The name of the worker must be printable.
   [[nodiscard]] std::optional<Claim> claim(const std::string& worker);
   [[nodiscard]] bool renew(const Attempt& attempt);
   [[nodiscard]] bool report(const Attempt& attempt, double progress, const v1::Frame& frame);
@@ -51,9 +56,15 @@ class Queue {
   /// Queues again each job whose lease has run out, or fails it if it has lost too many attempts.
   [[nodiscard]] std::vector<LostAttempt> expire_leases();
 
+  /// All but the count of idle workers, which the database does not know.
+  [[nodiscard]] v1::QueueStatus status();
+
  private:
+  [[nodiscard]] Parameter usual_max_running_jobs() const;
+
   Database& database_;
   LeasePolicy policy_;
+  std::optional<std::int64_t> max_running_jobs_;
 };
 
 }  // namespace epidis

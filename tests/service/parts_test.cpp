@@ -26,11 +26,12 @@ TEST(Address, OnlyLoopbackIsAccepted) {
   EXPECT_EQ(LoopbackAddress::parse("localhost:7400", "").to_string(), "127.0.0.1:7400");
   EXPECT_EQ(LoopbackAddress::parse("127.1.2.3:0", "").to_string(), "127.1.2.3:0");
   EXPECT_EQ(LoopbackAddress::parse("[::1]:1", "").to_string(), "[::1]:1");
-  for (const char* text : {"0.0.0.0:7400", "[::]:7400", ":7400", "192.0.2.1:7400", "127.0.0.1.example:7400"}) {
+  for (const char* text :
+       {"0.0.0.0:7400", "[::]:7400", "tls://127.0.0.1:7400", "192.0.2.1:7400", "127.0.0.1.example:7400"}) {
     EXPECT_THAT([&] { return LoopbackAddress::parse(text, "--listen"); },
                 ThrowsMessage<UsageError>(HasSubstr("is not a loopback address")));
   }
-  for (const char* text : {"", "127.0.0.1", "127.0.0.1:", "127.0.0.1:65536", "127.0.0.1:-1"}) {
+  for (const char* text : {"", ":7400", "127.0.0.1", "127.0.0.1:", "127.0.0.1:65536", "127.0.0.1:-1"}) {
     EXPECT_THAT([&] { return LoopbackAddress::parse(text, "--listen"); },
                 ThrowsMessage<UsageError>(HasSubstr("is not a host and a port")));
   }
