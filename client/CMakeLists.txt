@@ -11,21 +11,32 @@ configure_file(cli/examples.cpp.in examples.cpp @ONLY)
 
 add_library(
   epidis_client STATIC
+  api/account_client.cpp
+  api/connection.cpp
   api/job_client.cpp
+  api/sweep_client.cpp
+  cli/account_commands.cpp
   cli/check.cpp
   cli/checked_job.cpp
   cli/completion.cpp
+  cli/continue.cpp
   cli/failure.cpp
   cli/format.cpp
   cli/job_commands.cpp
   cli/materials.cpp
+  cli/message_json.cpp
   cli/new.cpp
   cli/paradis_commands.cpp
+  cli/private_service.cpp
   cli/progress.cpp
   cli/results.cpp
   cli/run.cpp
   cli/serve.cpp
+  cli/setting_messages.cpp
   cli/status.cpp
+  cli/sweep_commands.cpp
+  cli/sweep_grid.cpp
+  cli/sweep_table.cpp
   local/data_folder.cpp
   local/local_service.cpp
   local/postgres.cpp
@@ -34,8 +45,10 @@ add_library(
   ${CMAKE_CURRENT_BINARY_DIR}/examples.cpp)
 target_link_libraries(epidis_client PUBLIC epidis_common PRIVATE epidis_paradis nlohmann_json::nlohmann_json)
 
-add_executable(epidis cli/main.cpp)
+add_executable(epidis cli/account_arguments.cpp cli/job_arguments.cpp cli/main.cpp)
 target_link_libraries(epidis PRIVATE epidis_client CLI11::CLI11)
+# These only read the command line, so optimising them would only slow the build.
+target_compile_options(epidis PRIVATE -O0)
 
 add_subdirectory(export)
 add_subdirectory(reference)

@@ -8,14 +8,18 @@
 
 namespace epidis {
 
-CheckedJob::CheckedJob(const JobSource& source) {
+JobFile read_source(const JobSource& source) {
   try {
+    if (source.path.empty()) return parse_job("", "--set", source.overrides);
     const std::string bytes = read_job_bytes(source.path);
     if (is_windows_1252(bytes)) print_note(source.path.string() + " is not in UTF-8, so it is read as Windows-1252.");
-    file_ = parse_job(bytes, source.path.string(), source.overrides);
+    return parse_job(bytes, source.path.string(), source.overrides);
   } catch (const LocatedError& error) {
     throw RefusedJob(error);
   }
+}
+
+CheckedJob::CheckedJob(const JobSource& source) : file_(read_source(source)) {
   try {
     problem_ = build_problem(file_.spec);
   } catch (const JobError& error) {
@@ -23,9 +27,9 @@ CheckedJob::CheckedJob(const JobSource& source) {
   }
 }
 
-v1::Job CheckedJob::submit(JobClient& client, const std::string& request_id) const {
+v1::Job CheckedJob::submit(JobClient& client, const std::string& request_id, const v1::JobOptions& options) const {
   try {
-    return client.submit(file_.spec, request_id);
+    return client.submit(file_.spec, request_id, options);
   } catch (const JobError& error) {
     throw RefusedJob(LocatedError(file_, error.violations()), "the server refused the job:\n");
   }

@@ -24,6 +24,7 @@ _epidis_offer_paths() {
 _epidis() {
   local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} command=
   ((COMP_CWORD > 1)) && command=${COMP_WORDS[1]}
+  ((COMP_CWORD > 2)) && [[ $command == token ]] && command+=/${COMP_WORDS[2]}
   COMPREPLY=()
   # Bash makes a word of every "=". What follows one is completed only as the value of an option.
   if [[ $word == = ]]; then
@@ -51,9 +52,11 @@ std::string offer_values(const std::string& value) {
   if (value == "FILE") return "_epidis_offer_paths -d; _epidis_offer_paths -f -X '!*.[tT][oO][mM][lL]'";
   if (value == "DATA") return "_epidis_offer_paths -d; _epidis_offer_paths -f -X '!*.data'";
   if (value == "DIR") return "_epidis_offer_paths -d";
-  if (value == "KEY=VALUE") return "compopt -o nospace 2>/dev/null; " + offer_words(settable_keys()) + " -S =";
+  if (value == "KEY=VALUE" || value == "KEY=VALUES")
+    return "compopt -o nospace 2>/dev/null; " + offer_words(settable_keys()) + " -S =";
   if (value == "MATERIAL") return offer_words(built_in_names());
   if (value == "STATE") return offer_words({"queued", "running", "succeeded", "failed", "cancelled"});
+  if (value == "ROLE") return offer_words({"user", "admin", "worker"});
   if (value == "SHELL") return offer_words({"bash"});
   if (value != "EXAMPLE") return "";
   std::vector<std::string> names;
@@ -61,33 +64,32 @@ std::string offer_values(const std::string& value) {
   return offer_words(names);
 }
 
-/// `otherwise` completes a word that is no option and no option's value.
-std::string cases_of(const CommandSyntax& command, std::string otherwise) {
+/// `path` is "run" or "token/create", and empty for the program itself.
+std::string cases_of(const CommandSyntax& command, const std::string& path) {
   std::string cases;
   std::vector<std::string> names;
+  for (const CommandSyntax& part : command.commands) {
+    names.push_back(part.name);
+    cases += cases_of(part, path.empty() ? part.name : fmt::format("{}/{}", path, part.name));
+  }
+  // For a word that is no option and no option's value.
+  std::string otherwise = names.empty() ? "" : offer_words(names);
+  names.clear();
   for (const auto& [name, value] : command.options) {
     if (name.empty()) {
       otherwise = offer_values(value);
       continue;
     }
     names.push_back(name);
-    if (!value.empty()) cases += fmt::format("    {}:{}:*) {} ;;\n", command.name, name, offer_values(value));
+    if (!value.empty()) cases += fmt::format("    {}:{}:*) {} ;;\n", path, name, offer_values(value));
   }
-  return fmt::format("{0}    {1}:*:-*) {2} ;;\n    {1}:*) {3} ;;\n", cases, command.name, offer_words(names),
-                     otherwise);
+  return fmt::format("{0}    {1}:*:-*) {2} ;;\n    {1}:*) {3} ;;\n", cases, path, offer_words(names), otherwise);
 }
 
 }  // namespace
 
-void completion_command(const std::vector<CommandSyntax>& commands, Format format) {
-  std::vector<std::string> names;
-  for (const CommandSyntax& command : commands) {
-    if (!command.name.empty()) names.push_back(command.name);
-  }
-  std::string script = script_start;
-  for (const CommandSyntax& command : commands)
-    script += cases_of(command, command.name.empty() ? offer_words(names) : "");
-  script += script_end;
+void completion_command(const CommandSyntax& program, Format format) {
+  const std::string script = script_start + cases_of(program, "") + script_end;
   if (format == Format::json) return print_json({{"shell", "bash"}, {"script", script}});
   std::cout << script;
 }

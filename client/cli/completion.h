@@ -15,9 +15,10 @@ struct OptionSyntax {
 struct CommandSyntax {
   std::string name;  ///< Empty for the program itself.
   std::vector<OptionSyntax> options;
+  std::vector<CommandSyntax> commands;
 };
 
 /// Prints a script that teaches bash the commands, their options and their values.
-void completion_command(const std::vector<CommandSyntax>& commands, Format format);
+void completion_command(const CommandSyntax& program, Format format);
 
 }  // namespace epidis

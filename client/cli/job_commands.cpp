@@ -5,18 +5,18 @@
 #include "client/cli/checked_job.h"
 #include "client/cli/progress.h"
 #include "client/cli/results.h"
+#include "client/cli/setting_messages.h"
 #include "client/cli/status.h"
 #include "server/common/protocol.h"
-#include "server/common/text.h"
 
 namespace epidis {
 
-void submit_command(const JobSource& source, const std::string& request_id, Format format) {
+void submit_command(const JobSource& source, const std::string& request_id, Format format,
+                    const JobSettings& settings) {
   const CheckedJob checked(source);
+  const v1::JobOptions options = options_of(settings);
   JobClient client(required_endpoint());
-  const v1::Job job = checked.submit(client, request_id);
-  if (format == Format::json) return print_json(job_json(job));
-  std::cout << escaped(job.id()) << '\n';
+  print_new_job(checked.submit(client, request_id, options), format);
 }
 
 void watch_command(const std::string& id, Format format) {
@@ -33,6 +33,12 @@ void cancel_command(const std::string& id, Format format) {
   if (format == Format::json) return print_json(job_json(job));
   std::cout << fmt::format("Job {} {} {}.\n", id, job.state() == v1::JOB_STATE_CANCELLED ? "is" : "has already",
                            state_name(job.state()));
+}
+
+void delete_command(const std::string& id, Format format) {
+  JobClient(required_endpoint()).remove(id);
+  if (format == Format::json) return print_json({{"id", id}, {"deleted", true}});
+  std::cout << fmt::format("Job {} is deleted.\n", id);
 }
 
 void get_command(const std::string& id, const std::filesystem::path& out, Format format) {

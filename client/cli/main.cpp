@@ -3,89 +3,14 @@
 #include <span>
 #include <utility>
 
-#include "client/cli/commands.h"
+#include "client/cli/arguments.h"
 #include "client/cli/completion.h"
 #include "client/cli/examples.h"
 #include "client/cli/failure.h"
 #include "engine/job/suggestion.h"
-#include "server/common/command_line.h"
-#include "server/common/text.h"
 
 namespace epidis {
 namespace {
-
-constexpr const char* needs_server = "It needs EPIDIS_SERVER and EPIDIS_TOKEN: see `epidis serve --help`.";
-
-/// The values of every option. Each command reads those that it declares.
-struct Arguments {
-  std::string job;
-  std::vector<std::string> overrides;
-  std::string id;
-  std::string out;
-  std::string request_id = random_token();
-  Format format = Format::text;
-  std::vector<std::string> states;
-  std::optional<int> limit;
-  std::string data;
-  int workers = 1;
-  LocalServiceOptions service;
-  std::string example = main_example_name;
-  bool list_examples = false;
-  std::vector<std::string> materials;
-  std::string shell;
-  std::string network;
-  std::string unit_length;
-  std::string raise = "0 nm";
-
-  [[nodiscard]] JobSource source() const { return {job, overrides}; }
-  [[nodiscard]] std::filesystem::path out_or(const std::filesystem::path& name) const {
-    return out.empty() ? "results" / name : std::filesystem::path(out);
-  }
-};
-
-/// Text that travels to the server must be valid UTF-8.
-std::string require_ascii(const std::string& text) { return is_printable_ascii(text) ? "" : "it must be plain ASCII"; }
-
-struct Help {
-  std::string name;
-  std::string summary;
-  std::string details;  ///< Shown only by the command's own --help.
-  std::vector<std::string> examples;
-};
-
-CLI::App& add_command(CLI::App& app, const Help& help, Arguments& arguments) {
-  CLI::App& command = *app.add_subcommand(help.name, help.summary);
-  command.group("Commands");
-  std::string footer = help.details + "\n\nExamples:";
-  for (const std::string& example : help.examples) footer += "\n  " + example;
-  command.footer(footer);
-  command.add_flag_callback(
-      "--json", [&] { arguments.format = Format::json; }, "Print the result, or the error, as JSON");
-  return command;
-}
-
-CLI::App& add_file_command(CLI::App& app, const Help& help, Arguments& arguments) {
-  CLI::App& command = add_command(app, help, arguments);
-  command.add_option("JOB", arguments.job, "A job file in TOML. `epidis new` writes one")
-      ->required()
-      ->type_name("FILE");
-  command.add_option("--set", arguments.overrides, "Override a key, as in step.1.rate=1um/h. May repeat")
-      ->type_name("KEY=VALUE")
-      ->allow_extra_args(false);
-  return command;
-}
-
-CLI::App& add_id_command(CLI::App& app, const Help& help, Arguments& arguments) {
-  CLI::App& command = add_command(app, help, arguments);
-  command.add_option("ID", arguments.id, "The id that submit printed")->required()->check(require_ascii);
-  return command;
-}
-
-void add_out_option(CLI::App& command, const std::string& usual, Arguments& arguments) {
-  command.add_option("--out", arguments.out, "Folder for the results. Default: " + usual)
-      ->type_name("DIR")
-      ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
-}
 
 void add_address_option(CLI::App& command, const std::string& name, const std::string& help,
                         std::optional<LoopbackAddress>& address) {
@@ -128,7 +53,7 @@ void add_starting_commands(CLI::App& app, Arguments& arguments) {
   materials.callback([&] { materials_command(arguments.materials, arguments.format); });
 }
 
-void add_file_commands(CLI::App& app, Arguments& arguments) {
+void add_check_command(CLI::App& app, Arguments& arguments) {
   CLI::App& check =
       add_file_command(app,
                        {"check",
@@ -137,57 +62,6 @@ void add_file_commands(CLI::App& app, Arguments& arguments) {
                         {"epidis check my-job.toml", "epidis check my-job.toml --set step.1.grow=Al0.7Ga0.3N --json"}},
                        arguments);
   check.callback([&] { check_command(arguments.source(), arguments.format); });
-
-  CLI::App& run = add_file_command(
-      app,
-      {"run",
-       "Run a job, show its progress and write its results",
-       "Without EPIDIS_SERVER it starts a private service, and stops it at the end. Ctrl-C cancels the job.",
-       {"epidis run my-job.toml", "epidis run my-job.toml --set step.1.rate=1um/h --out slower"}},
-      arguments);
-  add_out_option(run, "results/NAME for NAME.toml", arguments);
-  run.callback(
-      [&] { run_command(arguments.source(), arguments.out_or(arguments.source().path.stem()), arguments.format); });
-
-  CLI::App& submit = add_file_command(
-      app, {"submit", "Queue a job and print its id", needs_server, {"id=$(epidis submit my-job.toml --set seed=2)"}},
-      arguments);
-  submit.add_option("--request-id", arguments.request_id, "Submitting again with the same one makes no second job")
-      ->check(require_ascii);
-  submit.callback([&] { submit_command(arguments.source(), arguments.request_id, arguments.format); });
-}
-
-void add_queue_commands(CLI::App& app, Arguments& arguments) {
-  CLI::App& watch =
-      add_id_command(app,
-                     {"watch",
-                      "Show a job's progress until it ends",
-                      "Ctrl-C leaves the job running. The exit status is 1 if the job fails or is cancelled.\n" +
-                          std::string(needs_server),
-                      {"epidis watch 7 && epidis get 7"}},
-                     arguments);
-  watch.callback([&] { watch_command(arguments.id, arguments.format); });
-
-  CLI::App& status =
-      add_id_command(app, {"status", "Print a job's state", needs_server, {"epidis status 7 --json"}}, arguments);
-  status.callback([&] { status_command(arguments.id, arguments.format); });
-
-  CLI::App& list = add_command(
-      app, {"list", "List jobs, newest first", needs_server, {"epidis list --state queued --state running"}},
-      arguments);
-  list.add_option("--state", arguments.states, "Only queued, running, succeeded, failed or cancelled jobs. May repeat")
-      ->type_name("STATE");
-  list.add_option("--limit", arguments.limit, "At most this many jobs")->check(CLI::Range(1, 1'000'000'000));
-  list.callback([&] { list_command(arguments.states, arguments.limit, arguments.format); });
-
-  CLI::App& cancel =
-      add_id_command(app, {"cancel", "Cancel a queued or running job", needs_server, {"epidis cancel 7"}}, arguments);
-  cancel.callback([&] { cancel_command(arguments.id, arguments.format); });
-
-  CLI::App& get = add_id_command(
-      app, {"get", "Write the results of a finished job", needs_server, {"epidis get 7 --out algan"}}, arguments);
-  add_out_option(get, "results/ID", arguments);
-  get.callback([&] { get_command(arguments.id, arguments.out_or(arguments.id), arguments.format); });
 }
 
 void add_paradis_commands(CLI::App& app, Arguments& arguments) {
@@ -237,11 +111,20 @@ void add_serve_command(CLI::App& app, Arguments& arguments) {
   add_address_option(serve, "--listen", "Loopback address of the API", arguments.service.address);
   add_address_option(serve, "--metrics", "Loopback address of the metrics", arguments.service.metrics_address);
   add_lease_options(serve, arguments.service.lease_policy);
+  serve
+      .add_option_function<std::string>(
+          "--config", [&](const std::string& path) { arguments.service.config = path; },
+          "The server's settings: quotas, limits, retention, and TLS for other machines")
+      ->type_name("FILE")
+      ->check(CLI::ExistingFile)
+      ->excludes("--lease")
+      ->excludes("--max-lost-attempts");
   serve.callback([&] { serve_command(arguments.data, arguments.workers, arguments.service, arguments.format); });
 }
 
 CommandSyntax syntax_of(const CLI::App& command) {
-  CommandSyntax syntax{command.get_parent() == nullptr ? "" : command.get_name(), {}};
+  CommandSyntax syntax{command.get_parent() == nullptr ? "" : command.get_name(), {}, {}};
+  for (const CLI::App* part : command.get_subcommands({})) syntax.commands.push_back(syntax_of(*part));
   for (const CLI::Option* option : command.get_options()) {
     // CLI11 appends the checks of a value to its name, after a colon.
     const std::string type = option->get_items_expected_max() == 0 ? "" : option->get_type_name();
@@ -262,11 +145,7 @@ void add_completion_command(CLI::App& app, Arguments& arguments) {
       ->required()
       ->type_name("SHELL")
       ->check(CLI::IsMember({"bash"}));
-  completion.callback([&] {
-    std::vector<CommandSyntax> commands{syntax_of(app)};
-    for (const CLI::App* command : std::as_const(app).get_subcommands({})) commands.push_back(syntax_of(*command));
-    completion_command(commands, arguments.format);
-  });
+  completion.callback([&] { completion_command(syntax_of(app), arguments.format); });
 }
 
 /// CLI11 would only call the word unexpected.
@@ -286,14 +165,17 @@ ExitStatus dispatch(int argc, char** argv) {
       "  epidis COMMAND --help         The options of a command, with examples\n\n"
       "Environment:\n"
       "  EPIDIS_SERVER, EPIDIS_TOKEN   The server to use. Without one, `run` starts its own\n"
+      "  EPIDIS_CA                     Certificates that vouch for a server with TLS. Default: the system's\n"
       "  EPIDIS_HOME                   Where `run` keeps its database. Default: ~/.local/share/epidis\n\n"
       "Exit status: 0 done, 1 job failed or cancelled, 2 bad job or usage, 3 server unreachable or access denied");
   Arguments arguments;
   add_starting_commands(app, arguments);
-  add_file_commands(app, arguments);
-  add_queue_commands(app, arguments);
+  add_check_command(app, arguments);
+  add_job_commands(app, arguments);
+  add_sweep_commands(app, arguments);
   add_paradis_commands(app, arguments);
   add_serve_command(app, arguments);
+  add_account_commands(app, arguments);
   add_completion_command(app, arguments);
   if (argc > 1) require_known_command(app, argv[1]);
   if (parse_command_line(app, argc, argv) && app.get_subcommands().empty()) {

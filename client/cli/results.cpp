@@ -140,6 +140,11 @@ Json finished_job_json(JobClient& client, const v1::Job& job) {
   return json;
 }
 
+void fetch_results(JobClient& client, const v1::Job& job, const fs::path& folder) {
+  prepare_output(folder);
+  download(client, job, client.results(job.id()), folder);
+}
+
 void deliver_results(JobClient& client, const v1::Job& job, const fs::path& folder, Format format) {
   const v1::JobResults results = client.results(job.id());
   if (format == Format::text) print_summary(job, results.summary());

@@ -20,6 +20,9 @@ void print_summary(const v1::Job& job, const v1::Summary& summary);
 /// A job that succeeded, with the content of its summary.json.
 [[nodiscard]] Json finished_job_json(JobClient& client, const v1::Job& job);
 
+/// Writes the files, and prints nothing.
+void fetch_results(JobClient& client, const v1::Job& job, const std::filesystem::path& folder);
+
 /// Prints the headline numbers, writes the files and says where they are. They replace those of an earlier run only
 /// once all have arrived.
 void deliver_results(JobClient& client, const v1::Job& job, const std::filesystem::path& folder, Format format);

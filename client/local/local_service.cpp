@@ -25,18 +25,19 @@ Command sibling_command(const std::string& program, const fs::path& log) {
   return command;
 }
 
+}  // namespace
+
 int usable_cores() {
   cpu_set_t cores;
   const bool known = sched_getaffinity(0, sizeof(cores), &cores) == 0;
   return known ? CPU_COUNT(&cores) : static_cast<int>(std::thread::hardware_concurrency());
 }
 
-}  // namespace
-
 LocalService::LocalService(DataFolder folder, const LocalServiceOptions& options, Supervisor::CrashHandler on_crash)
     : folder_(std::move(folder)),
       cluster_(folder_),
       lease_policy_(options.lease_policy),
+      config_(options.config),
       identity_(read_identity(path() / identity_file)),
       supervisor_(std::move(on_crash)) {
   auto postgres = std::make_unique<Process>(cluster_.server_command());
@@ -72,10 +73,14 @@ void LocalService::write_identity() const {
 
 Command LocalService::server_command() const {
   Command command = sibling_command("epidis-server", folder_.log("server"));
-  command.arguments = {"--listen=" + identity_.address.to_string(),
-                       "--metrics=" + identity_.metrics_address.to_string(),
-                       "--lease=" + std::to_string(lease_policy_.seconds),
-                       "--max-lost-attempts=" + std::to_string(lease_policy_.max_lost_attempts)};
+  command.arguments = {"--listen-local=" + identity_.address.to_string(),
+                       "--metrics=" + identity_.metrics_address.to_string()};
+  if (config_) {
+    command.arguments.insert(command.arguments.end(), {"--config", fs::absolute(*config_).string()});
+  } else {
+    command.arguments.push_back("--lease=" + std::to_string(lease_policy_.seconds));
+    command.arguments.push_back("--max-lost-attempts=" + std::to_string(lease_policy_.max_lost_attempts));
+  }
   // libpq would apply the user's PGHOSTADDR, PGOPTIONS and the like to the private database.
   std::erase_if(command.environment, [](const auto& variable) { return variable.first.starts_with("PG"); });
   command.environment["EPIDIS_DATABASE"] = cluster_.connection_string();

@@ -10,11 +10,15 @@
 
 namespace epidis {
 
+/// Those that this process may run on.
+[[nodiscard]] int usable_cores();
+
 struct LocalServiceOptions {
   /// Where one is left out, the server takes the port that it had last time, so that its callers find it again.
   std::optional<LoopbackAddress> address;
   std::optional<LoopbackAddress> metrics_address;
   LeasePolicy lease_policy;
+  std::optional<std::filesystem::path> config{};  ///< The server's settings. They replace `lease_policy`.
 };
 
 /// A database, a server and workers on this machine, kept running for as long as this lives.
@@ -52,6 +56,7 @@ class LocalService {
   DataFolder folder_;
   PostgresCluster cluster_;
   LeasePolicy lease_policy_;
+  std::optional<std::filesystem::path> config_;
   Identity identity_;
   Supervisor supervisor_;
 };

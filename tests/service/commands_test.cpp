@@ -137,7 +137,9 @@ TEST_F(Offline, BashCompletesEveryCommandAndEachHasJsonAndExamples) {
   };
   write_file(scratch / "my job.toml", "");
   write_file(scratch / "my notes.txt", "");
-  EXPECT_EQ(offers({"s"}), "submit status serve");
+  EXPECT_EQ(offers({"sw"}), "sweep sweeps");
+  EXPECT_EQ(offers({"token", ""}), "create list revoke");
+  EXPECT_EQ(offers({"token", "create", "--role", "w"}), "worker");
   EXPECT_EQ(offers({"run", scratch / "my"}), scratch / "my job.toml");
   EXPECT_EQ(offers({"run", "--set", "step.1.ra"}), "step.1.rate=");
   EXPECT_EQ(offers({"run", "--set", "name", "=", scratch / "my"}), "");
