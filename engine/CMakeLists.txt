@@ -29,3 +29,6 @@ add_subdirectory(driving)
 pkg_check_modules(OpenBLAS REQUIRED IMPORTED_TARGET openblas)
 add_library(epidis_simulation STATIC simulation.cpp)
 target_link_libraries(epidis_simulation PUBLIC epidis_sample PRIVATE epidis_driving PkgConfig::OpenBLAS)
+
+add_library(epidis_rank_team STATIC rank_team.cpp)
+target_link_libraries(epidis_rank_team PRIVATE epidis_tetra PkgConfig::OpenBLAS)

@@ -1,26 +1,15 @@
 #include "engine/simulation.h"
 
-#include <malloc.h>
-
 #include <algorithm>
 #include <stdexcept>
 
 #include "engine/checkpoint/checkpoint.h"
 #include "engine/core/stopwatch.h"
 #include "engine/driving/driver.h"
-
-extern "C" void openblas_set_num_threads(int count);
+#include "engine/fields/process_tuning.h"
 
 namespace epidis {
 namespace {
-
-void tune_process() {
-  // OpenBLAS's own threads would fight the engine's for the cores.
-  openblas_set_num_threads(1);
-  // Each finite element solve needs the same large blocks again, and fresh pages from the system are slow.
-  mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, 1 << 30);
-}
 
 Checkpoint open_checkpoint(std::string_view bytes) {
   Checkpoint checkpoint = read_checkpoint(bytes);

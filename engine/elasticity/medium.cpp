@@ -41,7 +41,8 @@ void pack_points(std::span<const FieldPoint> points, const Matrix3& to_crystal, 
 }  // namespace
 
 Medium::Medium(Structure structure, const Stiffness& crystal_stiffness, const Matrix3& rotation)
-    : crystal_stiffness_(crystal_stiffness),
+    : structure_(structure),
+      crystal_stiffness_(crystal_stiffness),
       stiffness_(crystal_stiffness.rotated(rotation)),
       rotation_(rotation),
       fit_(fit_angular_tensors(structure, crystal_stiffness)) {}

@@ -23,6 +23,9 @@ class Medium {
   Medium(Structure structure, const Stiffness& crystal_stiffness, const Matrix3& rotation);
 
   [[nodiscard]] const Stiffness& stiffness() const { return stiffness_; }
+  [[nodiscard]] Structure structure() const { return structure_; }
+  [[nodiscard]] const Stiffness& crystal_stiffness() const { return crystal_stiffness_; }
+  [[nodiscard]] const Matrix3& rotation() const { return rotation_; }
 
   /// Writes the summed distortion of `segments` at each point, by the SIMD kernel on the calling thread.
   /// Segments that follow on from each other cost less.
@@ -33,6 +36,7 @@ class Medium {
   [[nodiscard]] LineEnergy line_energy(const Vector3& burgers, const Vector3& tangent) const;
 
  private:
+  Structure structure_;
   Stiffness crystal_stiffness_;
   Stiffness stiffness_;
   Matrix3 rotation_;

@@ -123,28 +123,34 @@ FieldTable tabulate(const NearField& field, const Cluster& cluster, Sources sour
   return table;
 }
 
-void descend(const NearField& field, const Cluster& cluster, Sources sources, const FieldTable* far) {
+void descend(const NearField& field, const Cluster& cluster, Sources sources, const FieldTable* far,
+             const Stripes& stripes) {
+  if (!stripes.hold_any(cluster.halves[0] ? cluster.members.size() : 1)) return;
   std::vector<SourceTree::Source> near;
   std::optional<FieldTable> table;
   if (cluster.counts) {
     far = &table.emplace(tabulate(field, cluster, sources, *far, near));
     sources = near;
   }
+  const auto descend_into = [&](std::size_t half) {
+    descend(field, *cluster.halves[half], sources, far, stripes.after(half * cluster.halves[0]->members.size()));
+  };
   if (!cluster.halves[0]) {
     sum_directly(field, cluster, sources, *far);
   } else if (cluster.members.size() < task_size) {
-    for (const auto& half : cluster.halves) descend(field, *half, sources, far);
+    for (const std::size_t half : {0, 1}) descend_into(half);
   } else {
-    for_each_index(2, [&](std::size_t i) { descend(field, *cluster.halves[i], sources, far); });
+    for_each_index(2, std::cref(descend_into));
   }
 }
 
 }  // namespace
 
-void NearField::sum(std::span<std::size_t> members, Sources sources, const FieldTable& far) const {
+void NearField::sum(std::span<std::size_t> members, Sources sources, const FieldTable& far,
+                    const Stripes& stripes) const {
   Box bounds;
   for (const std::size_t i : members) bounds.extend(points[i].position);
-  descend(*this, *make_cluster(*this, members, bounds), sources, &far);
+  descend(*this, *make_cluster(*this, members, bounds), sources, &far, stripes);
 }
 
 }  // namespace epidis

@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "engine/elasticity/periodic_sum.h"
 #include "engine/fields/media.h"
+#include "engine/fields/shared_sum.h"
 #include "engine/network/line.h"
 
 namespace epidis {
@@ -38,7 +38,7 @@ class DirectField {
   double floor_;  ///< Where the lines that run on down a half space end.
   std::vector<Polyline> lines_;
   LineContent content_;
-  PeriodicSum periodic_;
+  SharedSum periodic_;
 };
 
 }  // namespace epidis

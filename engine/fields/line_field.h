@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/elasticity/periodic_sum.h"
+#include "engine/fields/shared_sum.h"
 
 namespace epidis {
 
@@ -25,7 +25,7 @@ class LineField {
   const Medium* medium_;
   double cell_size_;
   LineContent content_;
-  PeriodicSum periodic_;
+  SharedSum periodic_;
 };
 
 }  // namespace epidis

@@ -1,3 +1,4 @@
+#include "engine/rank_team.h"
 #include "server/common/command_line.h"
 #include "server/common/stop.h"
 #include "server/worker/worker.h"
@@ -11,7 +12,9 @@ int main(int argc, char** argv) {
         "  EPIDIS_TOKEN      A worker's token\n"
         "  OMP_NUM_THREADS   Threads for each job. Default: one a core");
     if (epidis::parse_command_line(app, argc, argv)) {
-      epidis::run_worker(epidis::required_endpoint(), epidis::stop_on_signals().get_token());
+      // Every rank catches the signals, so that the first decides when all end.
+      const std::stop_token stop = epidis::stop_on_signals().get_token();
+      epidis::lead_or_help([&] { epidis::run_worker(epidis::required_endpoint(), stop); });
     }
     return epidis::ExitStatus::done;
   });

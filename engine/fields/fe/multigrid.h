@@ -11,4 +11,7 @@ namespace epidis::fe {
 [[nodiscard]] NodalVectors solve_by_multigrid(ElementOperator stiffness, const Weights& interpolation,
                                               LinearSystem& coarse, NodalVectors forces, double tolerance);
 
+/// The part in that of a rank other than the first.
+void join_multigrid(std::string_view request);
+
 }  // namespace epidis::fe

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "engine/core/interruption.h"
+#include "engine/fields/ranks.h"
 
 namespace epidis::fe {
 namespace {
@@ -28,6 +29,14 @@ class PetscRuntime {
   ~PetscRuntime() { PetscFinalize(); }
 };
 
+void wrap(MPI_Comm ranks, const Eigen::Ref<const Eigen::VectorXd>& values, Vec* vector) {
+  const auto size = static_cast<PetscInt>(values.size());
+  int count = 0;
+  check(MPI_Comm_size(ranks, &count));
+  check(count == 1 ? VecCreateSeqWithArray(ranks, 1, size, values.data(), vector)
+                   : VecCreateMPIWithArray(ranks, 1, size, PETSC_DECIDE, values.data(), vector));
+}
+
 }  // namespace
 
 void start_petsc() { static const PetscRuntime runtime; }
@@ -39,18 +48,13 @@ void check(PetscErrorCode code) {
   throw std::runtime_error("the finite element solver failed: " + std::string(text != nullptr ? text : "PETSc error"));
 }
 
-void end_on_interruption(KSP solver) {
-  const auto monitor = [](KSP running, PetscInt /*iteration*/, PetscReal /*norm*/, void* /*context*/) {
-    return interruption_requested() ? KSPSetTolerances(running, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, 0) : 0;
-  };
-  check(KSPMonitorSet(solver, monitor, nullptr, nullptr));
-}
+MPI_Comm all_ranks() { return rank_count() > 1 ? PETSC_COMM_WORLD : PETSC_COMM_SELF; }
 
 void solve_into(KSP solver, const Eigen::Ref<const Eigen::VectorXd>& load, Eigen::Ref<Eigen::VectorXd> solution) {
-  const auto size = static_cast<PetscInt>(load.size());
   Owned<Vec, VecDestroy> given, wanted;
-  check(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, size, load.data(), given.place()));
-  check(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, size, solution.data(), wanted.place()));
+  MPI_Comm ranks = PetscObjectComm(reinterpret_cast<PetscObject>(solver));
+  wrap(ranks, load, given.place());
+  wrap(ranks, solution, wanted.place());
   {
     const Uninterrupted whole;
     check(KSPSolve(solver, given, wanted));

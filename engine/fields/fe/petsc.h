@@ -29,10 +29,10 @@ class Owned {
   Handle handle_ = nullptr;
 };
 
-/// Makes an iterative solver give up at its next iteration once an interruption is requested.
-void end_on_interruption(KSP solver);
+/// Those of `rank_count()`. A program that another launcher has started several times must not see its fellows.
+[[nodiscard]] MPI_Comm all_ranks();
 
-/// Throws if the solution is not finite, or `Interrupted`.
+/// The vectors are this rank's part. Throws if the solution is not finite, or `Interrupted`.
 void solve_into(KSP solver, const Eigen::Ref<const Eigen::VectorXd>& load, Eigen::Ref<Eigen::VectorXd> solution);
 
 }  // namespace epidis::fe
