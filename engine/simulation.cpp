@@ -33,7 +33,7 @@ Simulation::Simulation(const Problem& problem, std::optional<std::string_view> c
   Checkpoint stored = checkpoint ? open_checkpoint(*checkpoint) : Checkpoint();
   journal_ =
       checkpoint ? std::make_unique<Journal>(problem, std::move(stored.record)) : std::make_unique<Journal>(problem);
-  driver_ = make_flat_driver(*journal_);
+  driver_ = problem.sample.shapes ? make_facet_driver(*journal_) : make_flat_driver(*journal_);
   if (!stored.working_state.empty()) driver_->restore(stored.working_state);
   journal_->wall_time() += watch.seconds();
 }
@@ -70,7 +70,9 @@ double Simulation::fraction_done() const { return journal_->fraction_done(); }
 
 const Frame& Simulation::frame() const { return journal_->record().latest; }
 
-Snapshot Simulation::snapshot() const { return take_snapshot(0, journal_->record().lines, journal_->stack()); }
+Snapshot Simulation::snapshot() const {
+  return take_snapshot(0, journal_->record().lines, journal_->stack(), journal_->record().survey);
+}
 
 Results Simulation::results_so_far() const { return journal_->results(driver_->warnings()); }
 

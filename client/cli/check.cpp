@@ -10,6 +10,7 @@
 #include "engine/job/build_problem.h"
 #include "engine/job/recipe.h"
 #include "engine/sample/stack.h"
+#include "engine/shape/shape.h"
 #include "server/common/text.h"
 
 namespace epidis {
@@ -38,17 +39,27 @@ std::string range_text(const std::string& first, const std::string& last, const 
   return first == last ? fmt::format("{} {}", first, unit) : fmt::format("{} to {} {}", first, last, unit);
 }
 
+const char* origin_of(const Slab& slab, const Sample& sample) {
+  const auto is_source = [&](const Layer& layer) { return &layer == slab.source; };
+  if (std::ranges::any_of(sample.islands, is_source)) return "islands";
+  if (std::ranges::any_of(sample.layers, is_source)) return "layer";
+  return slab.layer == 0 ? "substrate" : "grown";
+}
+
+std::string describe_relief(const Shape& shape) {
+  const double hollow = shape.volume(sealed_void);
+  return fmt::format("Thicknesses are means over the cell. The faceted crystal ends with its top at z = {:g} nm{}{}.\n",
+                     shape.top(), shape.bare_mask().empty() ? "" : ", with some of the mask bare",
+                     hollow > 0 ? fmt::format(", and {:.3g} nm³ of voids", hollow) : "");
+}
+
 /// A layer by its lowest and its highest slab.
 Row layer_row(const Sample& sample, const Slab& lowest, const Slab& highest) {
   const auto thermal = [&](const Slab& slab) {
     return stress_text(slab.stress - sample.load - slab.stiffness.plane_stress(slab.misfit));
   };
-  const bool at_start = std::ranges::any_of(sample.layers, [&](const Layer& layer) { return &layer == lowest.source; });
   const bool turned = lowest.source != nullptr && lowest.source->epitaxy;
-  Row row{lowest.layer == 0 ? "substrate"
-          : at_start        ? "layer"
-                            : "grown",
-          lowest.layer_name() + (turned ? ", reoriented" : ""),
+  Row row{origin_of(lowest, sample), lowest.layer_name() + (turned ? ", reoriented" : ""),
           std::isfinite(lowest.bottom) ? fmt::format("{:g} nm", highest.top - lowest.bottom) : "half space",
           lowest.layer == 0 ? "-" : range_text(strain_text(lowest.misfit), strain_text(highest.misfit), "%"),
           range_text(stress_text(lowest.stress), stress_text(highest.stress), "MPa")};
@@ -94,8 +105,9 @@ std::string describe_stack(const Problem& problem, const Stack& stack) {
   rows.insert(rows.begin(), {"", "Material", "Thickness", "Misfit", "In-plane stress"});
   if (problem.sample.wafer) rows.front().emplace_back("Of which thermal");
   const double etched = -stack.slabs.front().top;
-  return fmt::format("Final stack at {:g} K, before any relaxation:\n{}{}{}", stack.temperature, format_table(rows),
-                     etched > 0 ? fmt::format("The substrate has lost {:g} nm to etching.\n", etched) : "",
+  return fmt::format("Final stack at {:g} K, before any relaxation:\n{}{}{}{}", stack.temperature, format_table(rows),
+                     stack.shape ? describe_relief(*stack.shape) : "",
+                     etched > 1e-6 ? fmt::format("The substrate has lost {:g} nm to etching.\n", etched) : "",
                      describe_wafer(problem.sample, stack));
 }
 

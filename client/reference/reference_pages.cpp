@@ -80,6 +80,8 @@ std::string values_of(const Field& field) {
   if (rule.items() > 0) parts.push_back(fmt::format("A list of {}.", rule.items()));
   if (rule.max_items() > 0 && field.is_map()) {
     parts.push_back(fmt::format("Up to {} tables.", rule.max_items()));
+  } else if (rule.keyed()) {
+    parts.push_back(fmt::format("A table of up to {}.", rule.max_items()));
   } else if (rule.max_items() > 0) {
     parts.push_back(fmt::format("{} of up to {}.", rule.one_or_more() ? "One, or a list" : "A list", rule.max_items()));
   }
@@ -94,7 +96,8 @@ std::string meaning_of(const Field& field) {
       const std::string text = comment(*choices->value(i));
       parts.push_back(fmt::format("`\"{}\"`{}", word_of(*choices->value(i)), text.empty() ? "." : ": " + text));
     }
-  } else if (field.message_type() != nullptr && field.message_type() != field.containing_type()) {
+  } else if (field.message_type() != nullptr && field.message_type() != field.containing_type() &&
+             !rule_of(field).keyed()) {
     parts.push_back(comment(*field.message_type()));
   }
   return sentences(parts);

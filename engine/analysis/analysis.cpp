@@ -8,6 +8,7 @@
 #include "engine/core/units.h"
 #include "engine/crystal/slip.h"
 #include "engine/elasticity/line_content.h"
+#include "engine/shape/shape.h"
 
 namespace epidis {
 namespace {
@@ -21,24 +22,53 @@ double thickness_of(Slabs slabs) { return slabs.back().top - slabs.front().botto
 /// Lateral means, averaged over the thickness of some slabs.
 struct Means {
   Strain misfit = Strain::Zero();
-  Strain relief = Strain::Zero();  ///< The lines' strain.
+  Strain relief = Strain::Zero();  ///< The strain of the lines, and of the facets' relaxing.
   Stress stress = Stress::Zero();
 };
 
-/// Without `elastic`, lines add no stress.
-Means means_over(Slabs slabs, const LineContent& content, double cell_size, bool elastic) {
-  const double thickness = thickness_of(slabs);
-  Means means;
-  for (const Slab& slab : slabs) {
-    const double share = thickness > 0 ? (slab.top - slab.bottom) / thickness : 1.0 / static_cast<double>(slabs.size());
-    const Strain relief = relaxation_strain(content.mean_below(slab.bottom, slab.top), cell_size);
-    means.misfit += share * slab.misfit;
-    means.relief += share * relief;
-    means.stress += share * slab.stress;
-    if (elastic) means.stress += share * slab.stiffness.plane_stress(relief);
+/// The mean stress and strain in a slab.
+class MeanFields {
+ public:
+  MeanFields(const Network& network, const Stack& stack, const Problem& problem, const Survey& survey)
+      : content_(polylines(network)), stack_(stack), survey_(survey), elastic_(problem.physics.elastic) {}
+
+  [[nodiscard]] Means over(Slabs slabs) const {
+    const double thickness = thickness_of(slabs);
+    Means means;
+    for (const Slab& slab : slabs) {
+      const double share =
+          thickness > 0 ? (slab.top - slab.bottom) / thickness : 1.0 / static_cast<double>(slabs.size());
+      const Strain relief = relief_of(slab);
+      means.misfit += share * slab.misfit;
+      means.relief += share * relief;
+      means.stress += share * (stack_.shape ? surveyed(slab) : slab.stress);
+      if (elastic_ && !stack_.shape) means.stress += share * slab.stiffness.plane_stress(relief);
+    }
+    return means;
   }
-  return means;
-}
+
+  [[nodiscard]] double surface_stress() const {
+    const Slab& top = stack_.slabs.back();
+    if (stack_.shape || !elastic_) return survey_.surface_stress.value_or(biaxial_part(top.stress));
+    return biaxial_part(top.stress) +
+           biaxial_part(top.stiffness.plane_stress(relaxation_strain(content_.total(), stack_.cell_size)));
+  }
+
+ private:
+  [[nodiscard]] Stress surveyed(const Slab& slab) const {
+    return slab.layer < survey_.layer_means.size() ? survey_.layer_means[slab.layer] : slab.stress;
+  }
+
+  [[nodiscard]] Strain relief_of(const Slab& slab) const {
+    if (stack_.shape) return slab.stiffness.strain(surveyed(slab) - slab.stress);
+    return relaxation_strain(content_.mean_below(slab.bottom, slab.top), stack_.cell_size);
+  }
+
+  LineContent content_;
+  const Stack& stack_;
+  const Survey& survey_;
+  bool elastic_;  ///< Without it, lines add no stress.
+};
 
 /// The slabs of each layer, bottom first.
 std::vector<Slabs> layers_of(const Stack& stack) {
@@ -52,10 +82,12 @@ std::vector<Slabs> layers_of(const Stack& stack) {
   return layers;
 }
 
-LayerResult analyse_layer(const Network& network, const LineContent& content, Slabs slabs, const Problem& problem) {
-  const Means means = means_over(slabs, content, problem.sample.cell_size, problem.physics.elastic);
-  const Inclinations tilts =
-      inclinations(network, slabs.front().bottom, slabs.back().top, problem.output.view_direction);
+LayerResult analyse_layer(const Network& network, const Stack& stack, const MeanFields& fields, Slabs slabs,
+                          const Problem& problem) {
+  const Means means = fields.over(slabs);
+  const Vector3& view = problem.output.view_direction;
+  const Inclinations tilts = stack.shape ? inclinations(network, stack, slabs.front().layer, view)
+                                         : inclinations(network, slabs.front().bottom, slabs.back().top, view);
   LayerResult result{slabs.front().layer_name(),
                      thickness_of(slabs),
                      biaxial_part(means.misfit),
@@ -97,9 +129,19 @@ Vector2 curvature(const Sample& sample, const Stress& force) {
   return 6 * stiffness.strain(force).diagonal().head<2>() / (sample.wafer_thickness * sample.wafer_thickness);
 }
 
-void measure_lines(const Network& network, Structure structure, Frame& frame) {
+/// An end on a wall or in a void is not seen from above.
+bool threads(LineEnd end, const Node& node, const Stack& stack) {
+  if (end != LineEnd::top || !stack.shape) return end == LineEnd::top;
+  const std::vector<SurfacePoint> near = stack.shape->surface_within(node.position, 1e-2);
+  return std::ranges::any_of(
+      near, [](const SurfacePoint& place) { return place.face->ahead == open_air && faces_up(place.face->normal); });
+}
+
+void measure_lines(const Network& network, const Stack& stack, Frame& frame) {
+  const Structure structure = stack.slabs.front().material->structure;
   for (const Line& line : network) {
-    const int ends = (line.start == LineEnd::top ? 1 : 0) + (line.end == LineEnd::top ? 1 : 0);
+    const int ends = (threads(line.start, line.nodes.front(), stack) ? 1 : 0) +
+                     (threads(line.end, line.nodes.back(), stack) ? 1 : 0);
     frame.threading_count += ends;
     if (ends > 0) count_for(frame.threading_types, structure, line.indices) += ends;
     frame.node_count += static_cast<int>(line.nodes.size());
@@ -109,35 +151,33 @@ void measure_lines(const Network& network, Structure structure, Frame& frame) {
 
 }  // namespace
 
-std::vector<LayerResult> analyse_layers(const Network& network, const Stack& stack, const Problem& problem) {
-  const LineContent content(polylines(network));
+std::vector<LayerResult> analyse_layers(const Network& network, const Stack& stack, const Problem& problem,
+                                        const Survey& survey) {
+  const MeanFields fields(network, stack, problem, survey);
   std::vector<LayerResult> layers;
-  for (const Slabs slabs : layers_of(stack)) layers.push_back(analyse_layer(network, content, slabs, problem));
+  for (const Slabs slabs : layers_of(stack)) {
+    const bool etched_away = stack.shape && thickness_of(slabs) < 1e-9;
+    if (!etched_away) layers.push_back(analyse_layer(network, stack, fields, slabs, problem));
+  }
   return layers;
 }
 
-Frame analyse_frame(const Network& network, const Stack& stack, const Problem& problem) {
+Frame analyse_frame(const Network& network, const Stack& stack, const Problem& problem, const Survey& survey) {
   Frame frame;
-  frame.thickness = stack.top();
+  frame.thickness = stack.shape ? stack.shape->top() : stack.top();
   frame.temperature = stack.temperature;
   frame.cell_area = stack.cell_size * stack.cell_size;
-  measure_lines(network, problem.sample.substrate.structure, frame);
+  measure_lines(network, stack, frame);
 
-  const LineContent content(polylines(network));
-  const bool elastic = problem.physics.elastic;
-  const Slab& top = stack.slabs.back();
-  frame.surface_stress = biaxial_part(top.stress);
-  if (elastic) {
-    frame.surface_stress +=
-        biaxial_part(top.stiffness.plane_stress(relaxation_strain(content.total(), stack.cell_size)));
-  }
+  const MeanFields fields(network, stack, problem, survey);
+  frame.surface_stress = fields.surface_stress();
   const Slabs film = Slabs(stack.slabs).subspan(1);
   if (film.empty()) return frame;
 
-  const LayerResult layer = analyse_layer(network, content, layers_of(stack).back(), problem);
+  const LayerResult layer = analyse_layer(network, stack, fields, layers_of(stack).back(), problem);
   frame.relaxation = layer.relaxation;
   frame.inclination = layer.inclination.mean;
-  const Stress stress = means_over(film, content, stack.cell_size, elastic).stress;
+  const Stress stress = fields.over(film).stress;
   frame.film_stress = biaxial_part(stress);
   frame.stress_thickness = biaxial_part(stress) * thickness_of(film);
   // The load acts on the wafer as on the film, so it bends nothing.

@@ -14,4 +14,8 @@ struct Inclinations {
 [[nodiscard]] Inclinations inclinations(const Network& network, double bottom, double top,
                                         const Vector3& view_direction);
 
+/// The same for a layer of a faceted crystal, which a line crosses from an earlier layer to a later one or to a facet.
+[[nodiscard]] Inclinations inclinations(const Network& network, const Stack& stack, std::size_t layer,
+                                        const Vector3& view_direction);
+
 }  // namespace epidis

@@ -14,7 +14,7 @@ namespace {
 
 static_assert(static_cast<int>(LineEnd::top) == 0 && static_cast<int>(LineEnd::bottom) == 1 &&
                   static_cast<int>(LineEnd::anchor) == 2 && static_cast<int>(LineEnd::joined) == 3 &&
-                  static_cast<int>(LineEnd::junction) == 4,
+                  static_cast<int>(LineEnd::junction) == 4 && static_cast<int>(LineEnd::mask) == 5,
               "checkpoints hold these numbers");
 
 /// A line without the stresses that its nodes carry, which can be worked out again.
@@ -67,6 +67,11 @@ void serialize(Archive& archive, Snapshot& snapshot, std::uint32_t /*version*/) 
 }
 
 template <class Archive>
+void serialize(Archive& archive, Survey& survey, std::uint32_t /*version*/) {
+  archive(survey.layer_means, survey.surface_stress, survey.grid);
+}
+
+template <class Archive>
 void serialize(Archive& archive, VacancyCell& cell, std::uint32_t /*version*/) {
   archive(cell.bottom, cell.top, cell.capacity, cell.content, cell.owed);
 }
@@ -90,7 +95,7 @@ void serialize(Archive& archive, Record& record, std::uint32_t /*version*/) {
   record.lines.resize(line_count);
   for (Line& line : record.lines) archive(BareLine{&line});
   archive(record.vacancies, record.latest, record.history, record.snapshots, record.origin_row, record.tally,
-          record.wall_time, record.warnings);
+          record.wall_time, record.warnings, record.survey);
 }
 
 std::string write_checkpoint(const Record& record, const std::string& working_state) {

@@ -19,6 +19,7 @@ struct Record {
   Network lines;  ///< Of a node, only the position and the potential are stored.
   VacancyState vacancies;
   Frame latest;
+  Survey survey;
 
   std::vector<Frame> history;
   SnapshotLog snapshots;

@@ -33,6 +33,7 @@ struct Notation {
 constexpr Notation direction_notation{"direction", '[', ']', "[2-1-10]", "[110]"};
 constexpr Notation burgers_notation{"Burgers vector", '[', ']', "1/3[11-20]", "1/2[101]"};
 constexpr Notation plane_notation{"plane", '(', ')', "(10-10)", "(110)"};
+constexpr Notation family_notation{"family of planes", '{', '}', "{10-11}", "{111}"};
 
 /// Negative with a minus before it, or with a bar over every digit.
 std::optional<int> consume_integer(std::string_view& text, std::size_t max_digits) {
@@ -105,7 +106,7 @@ std::optional<double> parse_factor(std::string_view text, bool along_c) {
 }
 
 [[noreturn]] void reject(std::string_view text, std::string_view plain, Structure structure, const Notation& notation) {
-  if (plain.ends_with('>') || plain.ends_with('}')) {
+  if (notation.close != '}' && (plain.ends_with('>') || plain.ends_with('}'))) {
     throw InputError(fmt::format("\"{}\" stands for a whole family, but one {} is needed", text, notation.noun),
                      notation.suggestion(structure));
   }
@@ -185,6 +186,28 @@ LatticeVector parse_burgers(std::string_view text, Structure structure) {
 LatticePlane parse_plane(std::string_view text, Structure structure) {
   const std::vector<int> n = parse_indices(text, structure, plane_notation).values;
   return {Vector3(n[0], n[1], n.back())};
+}
+
+bool is_family(std::string_view text) { return plain_notation(text).starts_with('{'); }
+
+std::vector<LatticePlane> parse_planes(std::string_view text, Structure structure) {
+  if (!is_family(text)) return {parse_plane(text, structure)};
+  std::vector<int> n = parse_indices(text, structure, family_notation).values;
+  if (is_hexagonal(structure) && n[0] == 0 && n[1] == 0) return {{Vector3::UnitZ()}, {-Vector3::UnitZ()}};
+  std::vector<LatticePlane> planes;
+  const auto add = [&](const Vector3& hkl) {
+    if (std::ranges::none_of(planes, [&](const LatticePlane& known) { return known.hkl == hkl; }))
+      planes.push_back({hkl});
+  };
+  std::sort(n.begin(), n.begin() + 3);
+  do {
+    for (int signs = 0; signs < 8; ++signs) {
+      const auto sign = [&](int bit) { return (signs & bit) != 0 ? -1 : 1; };
+      add(is_hexagonal(structure) ? Vector3(sign(1) * n[0], sign(1) * n[1], n[3])
+                                  : Vector3(sign(1) * n[0], sign(2) * n[1], sign(4) * n[2]));
+    }
+  } while (std::next_permutation(n.begin(), n.begin() + 3));
+  return planes;
 }
 
 bool is_lattice_translation(const LatticeVector& vector, Structure structure) {

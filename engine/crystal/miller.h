@@ -5,6 +5,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "engine/crystal/lattice.h"
 
@@ -18,6 +19,13 @@ namespace epidis {
 
 /// "(10-10)" or "(1 1 1)". Never zero.
 [[nodiscard]] LatticePlane parse_plane(std::string_view text, Structure structure);
+
+/// Whether the text has the braces of a family of planes.
+[[nodiscard]] bool is_family(std::string_view text);
+
+/// One plane, or all that "{10-11}" stands for. Wurtzite is polar, so the last index keeps its sign, but "{0001}" is
+/// both faces.
+[[nodiscard]] std::vector<LatticePlane> parse_planes(std::string_view text, Structure structure);
 
 /// Whether `vector` is a translation of the lattice, which is face-centred in the cubic structures.
 [[nodiscard]] bool is_lattice_translation(const LatticeVector& vector, Structure structure);

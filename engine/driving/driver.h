@@ -32,4 +32,7 @@ class Driver {
 /// For a film with a flat surface. `journal` must outlive it.
 [[nodiscard]] std::unique_ptr<Driver> make_flat_driver(Journal& journal);
 
+/// For a crystal with islands, pits or a mask.
+[[nodiscard]] std::unique_ptr<Driver> make_facet_driver(Journal& journal);
+
 }  // namespace epidis

@@ -85,6 +85,8 @@ double Journal::fraction_done() const {
 }
 
 void Journal::begin(const Frame& frame, VacancyState vacancies) {
+  record_.history.clear();
+  record_.snapshots = {};
   record_.latest = frame;
   record_.vacancies = std::move(vacancies);
   add_frame();
@@ -116,7 +118,7 @@ void Journal::settle(double elapsed, const Network& lines, const Stack& stack, F
 }
 
 void Journal::add_frame() {
-  record_.snapshots.offer(record_.history.size(), record_.lines, stack_);
+  record_.snapshots.offer(record_.history.size(), record_.lines, stack_, record_.survey);
   record_.history.push_back(record_.latest);
 }
 
@@ -125,9 +127,9 @@ Results Journal::results(const std::vector<std::string>& warnings) const {
   results.history = record_.history;
   if (record_.latest.time > results.history.back().time) results.history.emplace_back();
   results.history.back() = record_.latest;
-  results.snapshots = record_.snapshots.finish(results.history.size() - 1, record_.lines, stack_);
+  results.snapshots = record_.snapshots.finish(results.history.size() - 1, record_.lines, stack_, record_.survey);
   for (const Line& line : record_.lines) results.lines.push_back({line.burgers, line.polyline().points});
-  results.layers = analyse_layers(record_.lines, stack_, problem_);
+  results.layers = analyse_layers(record_.lines, stack_, problem_, record_.survey);
   results.warnings = problem_.warnings;
   std::ranges::copy(warnings, std::back_inserter(results.warnings));
   add_warnings(record_.tally, results.warnings);

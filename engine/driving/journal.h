@@ -16,6 +16,8 @@ class Journal {
   [[nodiscard]] const Record& record() const { return record_; }
   [[nodiscard]] const Stack& stack() const { return stack_; }
   [[nodiscard]] Tally& tally() { return record_.tally; }
+  /// Set it before a state is noted.
+  [[nodiscard]] Survey& survey() { return record_.survey; }
   [[nodiscard]] double& wall_time() { return record_.wall_time; }
 
   [[nodiscard]] bool has_begun() const { return !record_.history.empty(); }
@@ -23,7 +25,8 @@ class Journal {
   /// Of the recipe's time, leaving out that of a run that this one continues.
   [[nodiscard]] double fraction_done() const;
 
-  /// Makes the first frame, of the problem's own lines. The journal fills in a frame's time and steps.
+  /// Makes the first frame, of the problem's own lines, or replaces it while it is the only one.
+  /// The journal fills in a frame's time and steps.
   void begin(const Frame& frame, VacancyState vacancies = {});
   /// The time in the present step at which the next frame is due, or else its end. No move may go past it.
   [[nodiscard]] double next_stop() const;

@@ -38,10 +38,12 @@ void serialize(Archive& archive, Moment& moment) {
 
 template <class Archive>
 void serialize(Archive& archive, Node& node) {
-  auto& [position, image_stress, image_change, potential, ambient_potential, emitted, background, long_image] = node;
+  auto& [position, image_stress, image_change, potential, ambient_potential, emitted, background, long_image, footing] =
+      node;
+  auto& [normal, rate, room, in_groove] = footing;
   auto& [stress, gap, leeway, drift] = background;
   archive(position, image_stress, image_change, potential, ambient_potential, emitted, long_image);
-  archive(stress, gap, leeway, drift);
+  archive(stress, gap, leeway, drift, normal, rate, room, in_groove);
 }
 
 template <class Archive>

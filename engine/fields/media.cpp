@@ -8,6 +8,7 @@ Media::Media(const Problem& problem) {
   const Sample& sample = problem.sample;
   add(sample.substrate, sample.substrate.stiffness, sample.rotation);
   for (const Layer& layer : sample.layers) add(layer, sample.rotation);
+  for (const Layer& layer : sample.islands) add(layer, sample.rotation);
   for (const Step& step : problem.steps) {
     if (step.layer) add(*step.layer, sample.rotation);
   }

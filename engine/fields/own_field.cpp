@@ -4,7 +4,9 @@
 
 #include "engine/elasticity/near_field.h"
 #include "engine/fields/direct_field.h"
+#include "engine/fields/line_field.h"
 #include "engine/fields/virtual_lines.h"
+#include "engine/fields/ways_out.h"
 
 namespace epidis {
 namespace {
@@ -44,6 +46,17 @@ std::vector<Stress> stress_without_images(const Network& network, const Stack& s
   });
 }
 
+/// Each layer takes the strain that the lines have in the substrate's crystal. The finite elements mend that.
+std::vector<Stress> stress_in_shape(const Network& network, const Stack& stack, const Media& media, double refine,
+                                    std::span<const FieldPoint> points, FarTables& kept) {
+  const LineField field(lines_with_mirrored_tips(network, stack), media.of(*stack.slabs.front().material),
+                        stack.cell_size, refine);
+  std::vector<Stress> stresses = field.strain(points, &kept);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    stresses[i] = stack.slab_at(points[i].position).stiffness.stress(stresses[i]);
+  return stresses;
+}
+
 }  // namespace
 
 std::vector<Stress> OwnField::stress(const Network& lines, const Stack& stack, const Media& media, double refine,
@@ -52,6 +65,7 @@ std::vector<Stress> OwnField::stress(const Network& lines, const Stack& stack, c
   const double unnoticed = stack.cell_size / (100 * refine * refine);
   far_tables_.settled = travel_ < unnoticed && std::max(last_travel_, std::abs(stack.top() - top_)) < unnoticed / 4;
   if (!far_tables_.settled) std::tie(travel_, top_) = std::pair(0.0, stack.top());
+  if (stack.shape) return stress_in_shape(lines, stack, media, refine, points, far_tables_);
   return DirectField(lines, stack, media, refine).stress(points, &far_tables_);
 }
 

@@ -1,19 +1,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/core/geometry.h"
-#include "engine/core/quadrature.h"
-#include "engine/forces/forces.h"
+#include "engine/forces/spread_stress.h"
 
 namespace epidis {
 namespace {
 
-struct SpreadStress {
-  Stress mean = Stress::Zero();
-  Stress slope = Stress::Zero();  ///< Along z.
-};
-
-/// A core feels the stress over its own width. Without that, a line at an interface would find no place of rest.
 SpreadStress spread_stress(const Stack& stack, double z, double width) {
   const double centre = std::clamp(z, stack.bottom(), stack.top());
   const double low = std::max(centre - width / 2, stack.bottom()), high = std::min(centre + width / 2, stack.top());
@@ -48,19 +40,14 @@ void add_applied_force(const Line& line, const Stack& stack, LineForces& result)
   const double width = core_of(line, *stack.slabs.front().material).radius;
   for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
     const Vector3 chord = line.chord(segment);
-    const Vector3 across = normal_part(Vector3::UnitZ(), chord.normalized());
     const double from = line.nodes[segment].position.z();
     const std::vector<double> fractions = breaks(stack, from, from + chord.z(), width);
     for (std::size_t part = 0; part + 1 < fractions.size(); ++part) {
       const double span = fractions[part + 1] - fractions[part];
       for (const auto& [at, weight] : rule) {
         const double fraction = fractions[part] + at * span;
-        const SpreadStress stress = spread_stress(stack, from + fraction * chord.z(), width);
-        result.add(segment, fraction, weight * span * peach_koehler(stress.mean, line.burgers, chord));
-        const Matrix3 spring =
-            weight * span * peach_koehler(stress.slope, line.burgers, chord).norm() * across * across.transpose();
-        result.springs[segment] += (1 - fraction) * spring;
-        result.springs[segment + 1] += fraction * spring;
+        add_spread_force(line, segment, {fraction, weight * span},
+                         spread_stress(stack, from + fraction * chord.z(), width), result);
       }
     }
   }

@@ -24,7 +24,7 @@ std::vector<Site> sites_on(const Network& network, std::size_t index, const Surr
     if (!resting.empty() && resting[index][segment] && resting[index][segment + 1]) continue;
     const Vector3& start = line.nodes[segment].position;
     const Vector3 chord = line.chord(segment);
-    const double radius = core_of(line, *stack.slab_at(start.z() + chord.z() / 2).material).radius;
+    const double radius = core_of(line, *stack.slab_at(Vector3(start + chord / 2)).material).radius;
     for (const QuadraturePoint& place : segment_rule(chord.norm() / radius)) {
       sites.push_back({segment, place, {start + place.at * chord, radius}});
     }
@@ -60,7 +60,8 @@ void add_elastic_forces(const Network& network, const Surroundings& surroundings
   OwnField fresh;
   OwnField& field = surroundings.own_field ? *surroundings.own_field : fresh;
   const std::vector<Stress> stresses =
-      field.stress(network, surroundings.stack, surroundings.media, surroundings.refine, points);
+      surroundings.elastic ? field.stress(network, surroundings.stack, surroundings.media, surroundings.refine, points)
+                           : std::vector<Stress>(points.size(), Stress::Zero());
   for_each_index(network.size(), chunk_size, [&](std::size_t i) {
     add_forces(network[i], sites[i], std::span(stresses).subspan(firsts[i]), results[i]);
   });

@@ -19,13 +19,14 @@ Vector3 inward_direction(const Line& line, const std::vector<double>& arcs, cons
 }
 
 /// Lothe's force less the mirror image's, at unit distance along a straight line that enters the crystal along ξ.
-Vector3 force_beyond_mirror(const Medium& medium, const Vector3& burgers, const Vector3& tangent) {
+Vector3 force_beyond_mirror(const Medium& medium, const Vector3& burgers, const Vector3& tangent,
+                            const Vector3& normal) {
   const LineEnergy energy = medium.line_energy(burgers, tangent);
   // (E cot t − dE/dt), for turning in any direction.
-  const Vector3 lothe = normal_part(energy.tension - energy.energy / tangent.z() * Vector3::UnitZ(), tangent);
+  const Vector3 lothe = normal_part(energy.tension - energy.energy / tangent.dot(normal) * normal, tangent);
 
   constexpr double far = 1e5;
-  const Vector3 mirrored(tangent.x(), tangent.y(), -tangent.z());
+  const Vector3 mirrored = tangent - 2 * tangent.dot(normal) * normal;
   const std::array<Segment, 2> rays{
       {{far * mirrored, Vector3::Zero(), burgers}, {Vector3::Zero(), far * tangent, burgers}}};
   const FieldPoint point{tangent, 0.01};
@@ -34,17 +35,26 @@ Vector3 force_beyond_mirror(const Medium& medium, const Vector3& burgers, const 
   return lothe - peach_koehler(medium.stiffness().stress(distortion), burgers, tangent);
 }
 
+/// How much of the force at unit distance the stress that the nodes carry lacks, at `distance` from the exit.
+double missing_share(double distance, double core_radius, const Surroundings& surroundings) {
+  const double radius = surroundings.exit_radius, singular = 1 / std::max(distance, core_radius);
+  // Near a facet the nodes carry the stress at the exit radius, and on a flat surface only its smooth part.
+  return surroundings.stack.shape ? std::max(singular - 1 / radius, 0.0) : exit_weight(distance, radius) * singular;
+}
+
 }  // namespace
 
 void add_exit_force(const Line& line, const Surroundings& surroundings, LineForces& result) {
   const std::vector<double> arcs = line.arc_lengths();
   for (const Exit& exit : exits_of(line)) {
     const Vector3 inward = inward_direction(line, arcs, exit, surroundings.exit_radius);
+    const Footing& footing = line.nodes[exit.node].footing;
+    const double slope = inward.dot(footing.normal);
     // Along the surface both forces diverge, and their difference is lost in rounding and the cut-off.
-    if (std::abs(inward.z()) < 0.02) continue;
-    const Material& material = *surroundings.stack.slab_at(line.nodes[exit.node].position.z()).material;
-    const Vector3 strength =
-        force_beyond_mirror(surroundings.media.of(material), exit.node == 0 ? line.burgers : -line.burgers, inward);
+    if (std::abs(slope) < 0.02 || footing.in_groove) continue;
+    const Material& material = *surroundings.stack.slab_at(line.nodes[exit.node].position).material;
+    const Vector3 strength = force_beyond_mirror(surroundings.media.of(material),
+                                                 exit.node == 0 ? line.burgers : -line.burgers, inward, footing.normal);
     const double radius = core_of(line, material).radius;
     for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
       const double length = arcs[segment + 1] - arcs[segment];
@@ -54,11 +64,10 @@ void add_exit_force(const Line& line, const Surroundings& surroundings, LineForc
       const double nearest =
           std::min(std::abs(arcs[segment] - arcs[exit.node]), std::abs(arcs[segment + 1] - arcs[exit.node]));
       result.tensions[segment] *=
-          1 + exit_weight(nearest, surroundings.exit_radius) * std::min(1 / (inward.z() * inward.z()) - 1, 10.0);
+          1 + exit_weight(nearest, surroundings.exit_radius) * std::min(1 / (slope * slope) - 1, 10.0);
       for (const auto& [at, weight] : segment_rule(length / radius)) {
         const double distance = std::abs(arcs[segment] + at * length - arcs[exit.node]);
-        result.add(segment, at,
-                   weight * exit_weight(distance, surroundings.exit_radius) / std::max(distance, radius) * force);
+        result.add(segment, at, weight * missing_share(distance, radius, surroundings) * force);
       }
     }
   }

@@ -54,6 +54,9 @@ struct Surroundings {
 /// Misfit, thermal and applied stress.
 void add_applied_force(const Line& line, const Stack& stack, LineForces& result);
 
+/// The same as a flat film would have it. The nodes carry what a faceted crystal relaxes.
+void add_applied_force_in_shape(const Line& line, const Stack& stack, LineForces& result);
+
 /// The gradient of the core energy (Eq. 6–8).
 void add_core_force(const Line& line, const Surroundings& surroundings, LineForces& result);
 

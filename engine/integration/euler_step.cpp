@@ -12,11 +12,12 @@ namespace epidis {
 namespace {
 
 /// A pinned line only grows with the film, along its own direction. An etch cuts it after the step.
-std::vector<NodeChange> pinned_changes(const Line& line, double rise) {
+std::vector<NodeChange> pinned_changes(const Line& line, const LinePlan& plan, double duration) {
   std::vector<NodeChange> changes(line.nodes.size());
   for (const Exit& exit : exits_of(line)) {
     const Vector3 tangent = line.tangent(exit.node);
-    if (exit.surface == LineEnd::top && rise > 0) changes[exit.node].displacement = rise / tangent.z() * tangent;
+    const double rise = plan.rates[exit.node] * duration, slope = tangent.dot(line.nodes[exit.node].footing.normal);
+    if (rise > 0 && slope != 0) changes[exit.node].displacement = rise / slope * tangent;
   }
   return changes;
 }
@@ -103,7 +104,7 @@ class ClusterEquations {
       change.potential = unknowns::potential(unknowns::own).dot(solution[node]);
       if (state.role != Role::fixed && state.role != Role::resting)
         change.displacement = solution[node].segment<3>(node_unknowns);
-      if (state.role == Role::exit) continue;
+      if (state.role == Role::exit || state.role == Role::carried) continue;
       change.emitted = duration_ * state.bulk_rate * state.length() * (change.potential - state.ambient_potential);
     }
     if (chains_[index].ring) changes.push_back({changes.front().displacement, 0, changes.front().potential});
@@ -127,7 +128,7 @@ std::optional<Changes> euler_step(const Network& network, const StepPlan& plan, 
     const Cluster& cluster = plan.clusters[index];
     const std::size_t first = cluster.lines.front();
     if (network[first].pinned) {
-      changes[first] = pinned_changes(network[first], stride.rise());
+      changes[first] = pinned_changes(network[first], plan.lines[first], stride.duration);
     } else if (solved && !ClusterEquations(network, plan, cluster, forces, stride).solve(changes)) {
       solved = false;
     }
@@ -166,7 +167,7 @@ std::optional<Network> moved(Network network, const Changes& changes, const Mome
       line.nodes[i].emitted = changes[index][i].emitted;
       line.nodes[i].potential = changes[index][i].potential;
     }
-    if (line.pinned && to.step().growth_rate() < 0) continue;
+    if (to.stack.shape || (line.pinned && to.step().growth_rate() < 0)) continue;
     for (const Exit& exit : exits_of(line)) {
       line.nodes[exit.node].position.z() = exit.surface == LineEnd::top ? to.stack.top() : to.stack.bottom();
     }

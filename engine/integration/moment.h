@@ -6,14 +6,16 @@ namespace epidis {
 
 /// The state of everything but the lines, at one time in one step of the recipe.
 struct Moment {
-  Moment(const Problem& of_problem, const Media& of_media, std::size_t in_step, double at_time)
+  Moment(const Problem& of_problem, const Media& of_media, std::size_t in_step, double at_time,
+         std::shared_ptr<const Shape> shape = nullptr)
       : problem(&of_problem),
         media(&of_media),
         step_index(in_step),
         elapsed(at_time),
-        stack(stack_during(problem->sample, problem->steps, step_index, elapsed)) {}
+        stack(stack_during(problem->sample, problem->steps, step_index, elapsed, std::move(shape))) {}
 
-  [[nodiscard]] Moment at(double time) const { return {*problem, *media, step_index, time}; }
+  /// A faceted crystal keeps its shape, which is too costly to make for each stage of a time step.
+  [[nodiscard]] Moment at(double time) const { return {*problem, *media, step_index, time, stack.shape}; }
   [[nodiscard]] const Step& step() const { return problem->steps[step_index]; }
   [[nodiscard]] double refine() const { return problem->numerics.refine; }
 

@@ -26,7 +26,8 @@ Linear<3> physical_displacement(const NodeState& node, bool implicit) {
 Vector3 path(const NodeState& node, const Vector3& across, const Vector3& tangent) {
   constexpr double least_slope = 0.02;
   if (node.role != Role::exit) return across;
-  return across - tangent * across.z() / std::copysign(std::max(std::abs(tangent.z()), least_slope), tangent.z());
+  const double slope = tangent.dot(node.normal);
+  return across - tangent * across.dot(node.normal) / std::copysign(std::max(std::abs(slope), least_slope), slope);
 }
 
 /// How far the segments on either side glide, in the root mean square, when the node moves a unit along b.
@@ -75,9 +76,11 @@ NodeEquations::NodeEquations(const NodeState& node, const Stride& stride)
     return;
   }
   const bool climbs = node.climb_mobility > 0;
-  rows_.row(volume_row) = climbs && node.role != Role::exit ? volume_rate(node) * time_step_ : potential(own);
-  if (node.role == Role::fixed) {
-    rows_.topRows<3>() = displacement(own);
+  const bool at_surface = node.role == Role::exit || node.role == Role::carried;
+  rows_.row(volume_row) = climbs && !at_surface ? volume_rate(node) * time_step_ : potential(own);
+  if (node.role == Role::fixed || node.role == Role::carried) {
+    rows_.topRows<3>() = displacement(own) - node.normal * constant(node.rise);
+    glide_.unit_speed = 0;
     return;
   }
   const double length = node.length();
@@ -86,8 +89,9 @@ NodeEquations::NodeEquations(const NodeState& node, const Stride& stride)
   const Linear<3> motion = physical_displacement(node, stride.implicit);
   const Linear<3> force = nodal_force(node);
 
-  rows_.row(tangent_row) = node.role == Role::free ? Linear<1>(tangent.transpose() * displacement(own))
-                                                   : Linear<1>(displacement(own).row(2) - constant(node.rise));
+  rows_.row(tangent_row) = node.role == Role::free
+                               ? Linear<1>(tangent.transpose() * displacement(own))
+                               : Linear<1>(node.normal.transpose() * displacement(own) - constant(node.rise));
 
   slide_when_stuck_ = rows_.row(tangent_row);
   slide_when_slipping_ =

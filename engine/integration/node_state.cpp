@@ -49,7 +49,7 @@ std::vector<NodeState> node_states(const Line& line, const LinePlan& plan, const
   const Moment& from = stride.from;
   std::map<std::size_t, Laws> known;
   const auto laws_at = [&](std::size_t node) -> const Laws& {
-    const std::size_t index = from.stack.slab_index(line.nodes[node].position.z());
+    const std::size_t index = from.stack.slab_index(line.nodes[node].position);
     if (!known.contains(index)) {
       known.emplace(index, laws_in(from.stack.slabs[index], line, plan, stride, line_count));
     }
@@ -62,7 +62,7 @@ std::vector<NodeState> node_states(const Line& line, const LinePlan& plan, const
 
   const auto growth = [&](std::size_t neighbour, const Vector3& chord) {
     const bool rides = plan.roles[neighbour] == Role::rides_next || plan.roles[neighbour] == Role::rides_previous;
-    return rides ? stride.rise() * chord.norm() / std::abs(chord.z()) : 0;
+    return rides ? plan.rates[neighbour] * stride.duration * chord.norm() / std::abs(chord.z()) : 0;
   };
 
   const std::size_t last = line.segment_count();
@@ -104,9 +104,11 @@ std::vector<NodeState> node_states(const Line& line, const LinePlan& plan, const
     state.ambient_potential = line.nodes[i].ambient_potential;
     const bool supplied = state.conductance_before + state.conductance_after + state.bulk_rate > 0;
     // An exit gets its volume from the surface for free, so it may climb only where the mesh resolves what follows.
-    const bool unresolved = state.role == Role::exit && plan.resolution.boundary_layer == 0;
+    const bool unresolved =
+        state.role == Role::exit && (plan.resolution.boundary_layer == 0 || !line.nodes[i].footing.lets_end_climb());
     state.climb_mobility = supplied && !unresolved ? laws.climb_mobility : 0;
-    state.rise = line.nodes[i].position.z() == from.stack.bottom() ? 0 : stride.rise();
+    state.rise = plan.rates[i] * stride.duration;
+    if (state.role == Role::exit || state.role == Role::carried) state.normal = line.nodes[i].footing.normal;
   }
   if (std::ranges::count(plan.roles, Role::resting) == std::ssize(plan.roles)) return states;
   const std::vector<Glide> glides = choose_glide(line, loads, from.stack, from.problem->physics);

@@ -15,8 +15,6 @@ struct Stride {
   /// Whether line tension and the other springs respond to the motion. If not, the motion is the present velocity
   /// times the duration.
   bool implicit = true;
-
-  [[nodiscard]] double rise() const { return from.step().growth_rate() * duration; }
 };
 
 /// All that the motion of one node over one step depends on. Beyond an end, the values for that side are zero.
@@ -37,7 +35,8 @@ struct NodeState {
   double bulk_rate = 0;
   double potential = 0;
   double ambient_potential = 0;
-  double rise = 0;  ///< Of the surface that the node keeps to, over the step.
+  double rise = 0;                    ///< Of the surface that the node keeps to, over the step.
+  Vector3 normal = Vector3::UnitZ();  ///< Of that surface.
   /// How much growth lengthens the segments on either side, if they lead to a rider.
   double growth_before = 0;
   double growth_after = 0;

@@ -9,10 +9,10 @@
 namespace epidis {
 namespace {
 
-void mark_riders(const Line& line, const Exit& exit, bool surface_rises, LinePlan& plan) {
+void mark_riders(const Line& line, const Exit& exit, LinePlan& plan) {
   // A flatter segment would have to slide too far to keep its depth.
   constexpr double least_slope = 0.3;
-  const bool from_start = exit.node == 0;
+  const bool from_start = exit.node == 0, surface_rises = plan.rates[exit.node] > 0;
   const double top = line.nodes[exit.node].position.z();
   for (std::size_t count = 1; count < line.segment_count(); ++count) {
     const std::size_t node = from_start ? count : line.segment_count() - count;
@@ -21,17 +21,21 @@ void mark_riders(const Line& line, const Exit& exit, bool surface_rises, LinePla
     const bool steep = above.normalized().z() > least_slope && below.normalized().z() > least_slope;
     if (!steep || top - line.nodes[node].position.z() > plan.resolution.riding_depth) return;
     plan.roles[node] = from_start == surface_rises ? Role::rides_previous : Role::rides_next;
+    plan.rates[node] = plan.rates[exit.node];
   }
 }
 
 Role role_at(LineEnd end) {
-  if (end == LineEnd::anchor) return Role::fixed;
+  if (end == LineEnd::anchor || end == LineEnd::mask) return Role::fixed;
   if (end == LineEnd::junction) return Role::junction;
   return is_free(end) ? Role::exit : Role::free;
 }
 
 LinePlan plan_of(const Line& line, const Moment& moment, std::size_t line_count, std::span<const Vector3> held_points) {
-  LinePlan plan{resolution_of(line, moment, line_count), std::vector(line.nodes.size(), Role::free), {}};
+  LinePlan plan{resolution_of(line, moment, line_count),
+                std::vector(line.nodes.size(), Role::free),
+                std::vector(line.nodes.size(), 0.0),
+                {}};
   for (const Node& node : line.nodes) {
     plan.held.push_back(std::ranges::any_of(held_points, [&](const Vector3& point) {
       return nearest_image(node.position - point, moment.stack.cell_size).norm() < StallGuard::held_radius;
@@ -40,7 +44,11 @@ LinePlan plan_of(const Line& line, const Moment& moment, std::size_t line_count,
   plan.roles.front() = role_at(line.start);
   plan.roles.back() = role_at(line.end);
   for (const Exit& exit : exits_of(line)) {
-    if (exit.surface == LineEnd::top) mark_riders(line, exit, moment.step().growth_rate() > 0, plan);
+    if (exit.surface != LineEnd::top) continue;
+    const Footing& footing = line.nodes[exit.node].footing;
+    plan.rates[exit.node] = moment.stack.shape ? footing.rate : moment.step().growth_rate();
+    if (footing.in_groove) plan.roles[exit.node] = Role::carried;
+    if (footing.normal.z() == 1 && !footing.in_groove) mark_riders(line, exit, plan);
   }
   return plan;
 }

@@ -14,6 +14,7 @@ enum class Role {
   resting,     ///< Left out of the step. See `Focus`.
   free,        ///< Moves only across the line.
   exit,        ///< Stays on a free surface.
+  carried,     ///< Moves with the groove that it ends in.
   junction,    ///< Moves as one with the ends of other lines.
   rides_next,  ///< Keeps its depth under the top surface by sliding toward the next node.
   rides_previous,
@@ -22,7 +23,8 @@ enum class Role {
 struct LinePlan {
   Resolution resolution;
   std::vector<Role> roles;
-  std::vector<bool> held;  ///< By node: see `StallGuard`.
+  std::vector<double> rates;  ///< By node: of the surface that an exit or a rider keeps to.
+  std::vector<bool> held;     ///< By node: see `StallGuard`.
 };
 
 /// Lines that junctions tie together, or a lone line. Their equations are solved as one.

@@ -92,7 +92,8 @@ class LineJudge {
     const double safe =
         std::max(std::min(clearances_[node] / 2, line_.nodes[node].background.leeway), spacing.finest / 2);
     // Ends that grow toward each other meet without moving across their lines.
-    const double approach = plan_.roles[node] == Role::exit ? result_[node].displacement.head<2>().norm() : 0;
+    const bool is_end = plan_.roles[node] == Role::exit || plan_.roles[node] == Role::carried;
+    const double approach = is_end ? result_[node].displacement.head<2>().norm() : 0;
     return std::max(travel / std::min(safe, spacing.coarsest / 2), approach / safe);
   }
 

@@ -5,12 +5,15 @@ add_library(
   epidis_job STATIC
   build_layers.cpp
   build_problem.cpp
+  build_relief.cpp
   build_sample.cpp
   check_fields.cpp
   constants_in_use.cpp
   data_warnings.cpp
+  facet_keys.cpp
   job_error.cpp
   job_file.cpp
+  mask_keys.cpp
   overrides.cpp
   range_warnings.cpp
   recipe.cpp
@@ -21,5 +24,6 @@ add_library(
   syntax_error.cpp
   text.cpp
   toml_reader.cpp
+  toml_values.cpp
   toml_writer.cpp)
 target_link_libraries(epidis_job PUBLIC epidis_sample epidis_job_proto PRIVATE fmt::fmt tomlplusplus::tomlplusplus)

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "engine/job/build_relief.h"
+#include "engine/job/facet_keys.h"
 #include "engine/job/orientation_keys.h"
 #include "engine/job/schema.h"
 #include "engine/sample/etching.h"
@@ -103,9 +105,8 @@ double grown_thickness(const v1::StepSpec& step, const std::string& key, double 
   return thickness;
 }
 
-Step build_step(const v1::StepSpec& spec, const std::string& key, LayerMaker& maker) {
+Step build_step(const v1::StepSpec& spec, const std::string& key, double rate, LayerMaker& maker) {
   Step step{std::nullopt, spec.duration(), spec.temperature(0), *spec.temperature().rbegin(), spec.etch()};
-  const double rate = spec.rate() * units::micrometre / units::hour;
   if (spec.has_etch()) {
     maker.etch(spec.etch());
     step.duration = spec.etch() / rate;
@@ -126,7 +127,10 @@ void add_layers_and_steps(const v1::JobSpec& spec, std::span<const RecipeStep> r
     problem.sample.layers.push_back(
         maker.grow(layer, item_key("layer", i), "material", layer.material(), layer.thickness()));
   }
-  for (const RecipeStep& step : recipe) problem.steps.push_back(build_step(step.spec, step.key, maker));
+  const FacetFrame frame(spec, problem.sample);
+  for (const RecipeStep& step : recipe) {
+    problem.steps.push_back(build_step(step.spec, step.key, frame.leading_rate(step, has_relief(spec)), maker));
+  }
 }
 
 }  // namespace epidis

@@ -8,6 +8,7 @@
 #include "engine/core/units.h"
 #include "engine/crystal/miller.h"
 #include "engine/job/build_layers.h"
+#include "engine/job/build_relief.h"
 #include "engine/job/build_sample.h"
 #include "engine/job/data_warnings.h"
 #include "engine/job/overrides.h"
@@ -15,6 +16,7 @@
 #include "engine/sample/etching.h"
 #include "engine/sample/placement.h"
 #include "engine/sample/threading.h"
+#include "engine/shape/history.h"
 
 namespace epidis {
 namespace {
@@ -102,7 +104,10 @@ void check_etches(std::span<const RecipeStep> recipe, const Stack& start, const 
     const Step& step = problem.steps[i];
     top += (step.layer ? step.layer->thickness : 0) - step.etch_depth;
     if (step.etch_depth == 0) continue;
-    at_key(recipe[i].key + ".etch", [&] { check_etched_surface(top, problem.sample, problem.lines); });
+    at_key(recipe[i].key + ".etch", [&] {
+      start.shape ? check_etched_shape(*problem.sample.shapes->during(i, step.duration), problem.lines)
+                  : check_etched_surface(top, problem.sample, problem.lines);
+    });
   }
 }
 
@@ -168,6 +173,7 @@ Problem build_problem(const v1::JobSpec& spec) {
   problem.warnings = unused_override_warnings(job, used, overrides);
   problem.sample = build_sample(job, overrides);
   add_layers_and_steps(job, recipe, overrides, problem);
+  add_relief(job, recipe, overrides, problem);
 
   const Stack start = starting_stack(problem.sample);
   problem.lines = build_placed_lines(job, start, problem.sample.substrate.structure);
@@ -177,8 +183,7 @@ Problem build_problem(const v1::JobSpec& spec) {
 
   problem.physics = build_physics(job.physics());
   const bool abm = job.numerics().integrator() == v1::NumericsSpec::INTEGRATOR_ABM;
-  // Every sample is a flat stack, which the spectral solver serves best.
-  const bool fe = job.numerics().elastic_solver() == v1::NumericsSpec::ELASTIC_SOLVER_FE;
+  const bool fe = start.shape || job.numerics().elastic_solver() == v1::NumericsSpec::ELASTIC_SOLVER_FE;
   problem.numerics = {job.numerics().refine(), abm ? Integrator::abm : Integrator::implicit,
                       fe ? ElasticSolver::fe : ElasticSolver::spectral};
   problem.output = build_output(job.output(), problem);

@@ -72,12 +72,24 @@ class Checker {
     }
     for (int i = 0; i < size && violations_.size() < max_violations; ++i) {
       if (field.cpp_type() == Field::CPPTYPE_MESSAGE) {
-        check_message(reflection.GetRepeatedMessage(message, &field, i), item_key(key, i));
+        const Message& entry = reflection.GetRepeatedMessage(message, &field, i);
+        rule_of(field).keyed() ? check_keyed_entry(entry, key) : check_message(entry, item_key(key, i));
       } else if (field.cpp_type() == Field::CPPTYPE_STRING) {
         check_text(reflection.GetRepeatedString(message, &field, i));
       } else {
         check_range(field, reflection.GetRepeatedDouble(message, &field, i));
       }
+    }
+  }
+
+  void check_keyed_entry(const Message& entry, const std::string& key) {
+    const auto& type = *entry.GetDescriptor();
+    check_field(entry, *type.field(0), key);
+    const std::string entry_key = child_key(key, entry.GetReflection()->GetString(entry, type.field(0)));
+    try {
+      check_field(entry, *type.field(1), entry_key);
+    } catch (const InputError& error) {
+      add({entry_key, error.what(), error.suggestion()});
     }
   }
 

@@ -133,6 +133,7 @@ MaterialsInUse materials_in_use(const v1::JobSpec& spec, std::span<const RecipeS
   for (int i = 0; i < spec.layer_size(); ++i) {
     for (const std::string& name : spec.layer(i).material()) add(item_key("layer", i) + ".material", name);
   }
+  for (int i = 0; i < spec.island_size(); ++i) add(item_key("island", i) + ".material", spec.island(i).material());
   for (const RecipeStep& step : recipe) {
     for (const std::string& name : step.spec.grow()) add(step.key + ".grow", name);
   }

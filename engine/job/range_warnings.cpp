@@ -23,6 +23,7 @@ constexpr double least_spacing_in_cores = 10;
 /// The sample with every layer that is ever grown, whether or not an etch removes it later.
 Sample with_every_layer(const Problem& problem) {
   Sample sample = problem.sample;
+  sample.shapes = nullptr;
   for (const Step& step : problem.steps) {
     if (step.layer) sample.layers.push_back(*step.layer);
   }
@@ -40,7 +41,7 @@ Warning large_misfit(const Stack& layers) {
   if (misfit_size(worst) <= largest_misfit) return std::nullopt;
   return fmt::format(
       "The misfit of {} reaches {:.1f} %. Above {:g} % a real film forms islands, cracks or new dislocations, and "
-      "Hooke's law fails; the model keeps it flat, coherent and linear.",
+      "Hooke's law fails; the model keeps it smooth, coherent and linear.",
       worst.layer_name(), misfit_size(worst) / units::percent, largest_misfit / units::percent);
 }
 
@@ -71,7 +72,7 @@ Warning cell_narrower_than_film(const Problem& problem) {
     top += (step.layer ? step.layer->thickness : 0) - step.etch_depth;
     highest = std::max(highest, top);
   }
-  if (highest <= problem.sample.cell_size * (1 + 1e-9)) return std::nullopt;
+  if (problem.sample.shapes || highest <= problem.sample.cell_size * (1 + 1e-9)) return std::nullopt;
   return fmt::format(
       "The cell is too small for the film: lines interact over about its thickness, {:g} nm, so each feels its own "
       "copies {:g} nm away. Check the result in a larger cell.",

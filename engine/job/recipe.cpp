@@ -26,6 +26,8 @@ void require(bool present, const v1::StepSpec& step, const std::string& key, con
   if (!present) throw JobError(child_key(key, name), "it is missing", example_of(field_named(step, name)));
 }
 
+bool has_any_rate(const v1::StepSpec& step) { return step.has_rate() || !step.facet_rates().empty(); }
+
 void check_group(const v1::StepSpec& group, const std::string& key, int depth) {
   require(!group.steps().empty(), group, key, "steps");
   require(group.has_repeat(), group, key, "repeat");
@@ -39,7 +41,7 @@ void check_group(const v1::StepSpec& group, const std::string& key, int depth) {
 }
 
 void check_anneal(const v1::StepSpec& step, const std::string& key) {
-  if (step.has_thickness() || step.has_rate()) {
+  if (step.has_thickness() || has_any_rate(step)) {
     throw JobError(key + ".grow", "it is missing from a step with a thickness or a rate",
                    "Name the material, give etch, or give duration alone for an anneal");
   }
@@ -47,7 +49,7 @@ void check_anneal(const v1::StepSpec& step, const std::string& key) {
     throw JobError(key, "the step does nothing",
                    "Give grow, thickness and rate; or etch and rate; or duration alone for an anneal");
   }
-  allow_only(step, key, "an anneal", {"duration", "temperature"});
+  allow_only(step, key, "an anneal", {"duration", "temperature", "strip_mask"});
 }
 
 void check_growth(const v1::StepSpec& step, const std::string& key) {
@@ -64,8 +66,11 @@ bool moves_surface(const v1::StepSpec& step) { return step.has_etch() || !step.g
 
 void check_single_step(const v1::StepSpec& step, const std::string& key) {
   if (!moves_surface(step)) return check_anneal(step, key);
-  require(step.has_rate(), step, key, "rate");
-  if (step.has_etch()) return allow_only(step, key, "an etch", {"etch", "rate", "temperature"});
+  require(has_any_rate(step), step, key, "rate");
+  if (step.has_rate() && !step.facet_rates().empty()) {
+    throw JobError(key + ".rate", "it is given twice", "Give one rate, or one for each facet");
+  }
+  if (step.has_etch()) return allow_only(step, key, "an etch", {"etch", "rate", "temperature", "strip_mask"});
   check_growth(step, key);
 }
 
@@ -102,8 +107,9 @@ void write_out(const RecipeStep& step, std::vector<RecipeStep>& recipe) {
   for (int round = 0; round < spec.repeat(); ++round) {
     for (int i = 0; i < spec.steps_size(); ++i) {
       RecipeStep member{item_key(step.key + ".steps", i), step.entry, spec.steps(i)};
-      const bool needs_rate = !member.spec.has_rate() && (moves_surface(member.spec) || is_group(member.spec));
+      const bool needs_rate = !has_any_rate(member.spec) && (moves_surface(member.spec) || is_group(member.spec));
       if (needs_rate && spec.has_rate()) member.spec.set_rate(spec.rate());
+      if (needs_rate) *member.spec.mutable_facet_rates() = spec.facet_rates();
       if (member.spec.temperature().empty()) *member.spec.mutable_temperature() = spec.temperature();
       write_out(member, recipe);
     }

@@ -5,6 +5,7 @@
 
 #include "engine/core/units.h"
 #include "engine/job/build_problem.h"
+#include "engine/job/build_relief.h"
 #include "engine/job/check_fields.h"
 #include "engine/job/orientation_keys.h"
 #include "engine/job/overrides.h"
@@ -189,7 +190,12 @@ v1::JobSpec resolve(const v1::JobSpec& spec) {
   }
   resolve_physics(*resolved.mutable_physics(), structure);
   resolve_numerics(*resolved.mutable_numerics());
-  if (!resolved.output().has_frames()) resolved.mutable_output()->set_frames(OutputRequest{}.frames);
+  resolve_relief(resolved, structure);
+  // Each frame of a faceted crystal takes a solve.
+  constexpr int faceted_frames = 20;
+  if (!resolved.output().has_frames()) {
+    resolved.mutable_output()->set_frames(has_relief(spec) ? faceted_frames : OutputRequest{}.frames);
+  }
   return resolved;
 }
 

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <vector>
 
@@ -14,14 +13,6 @@
 
 namespace epidis {
 namespace {
-
-/// Keys of the job format that this version cannot run, by the message they belong to.
-/// Calling them misspelt would send the user looking for a typing error.
-constexpr auto unsupported = std::to_array<std::string_view>({"JobSpec.island", "JobSpec.mask"});
-
-bool is_unsupported(const std::string& type, std::string_view word) {
-  return std::ranges::find(unsupported, child_key(type, word)) != unsupported.end();
-}
 
 /// The form in which keys and choices are compared.
 std::string folded(std::string_view word) { return lower_case(plain_notation(word)); }
@@ -48,8 +39,9 @@ void add_keys(const google::protobuf::Descriptor& type, const std::string& paren
   for (int i = 0; i < type.field_count(); ++i) {
     const Field& field = *type.field(i);
     const std::string key = child_key(parent, key_of(field));
-    if (field.message_type() == nullptr || field.message_type() == &type || holds_points(field)) {
-      keys.push_back(key);
+    if (field.message_type() == nullptr || field.message_type() == &type || holds_points(field) ||
+        rule_of(field).keyed()) {
+      if (std::ranges::find(keys, key) == keys.end()) keys.push_back(key);
     } else if (!field.is_map()) {
       add_keys(*field.message_type(), field.is_repeated() ? key + ".1" : key, keys);
     }
@@ -95,7 +87,6 @@ const Field& field_named(const Message& message, std::string_view key) {
     if (lower_case(key_of(*type.field(i))) == wanted) return *type.field(i);
     keys.push_back(key_of(*type.field(i)));
   }
-  if (is_unsupported(type.name(), wanted)) throw InputError("this version does not support it", "Remove it");
   if (wanted == "miscut" && (&type == v1::LayerSpec::descriptor() || &type == v1::StepSpec::descriptor())) {
     throw InputError("a layer takes the miscut of the substrate", "Give it as substrate.miscut");
   }
@@ -104,6 +95,14 @@ const Field& field_named(const Message& message, std::string_view key) {
     throw InputError("unknown key in this table", fmt::format("It belongs {}", fmt::join(homes, " or ")));
   }
   throw InputError("unknown key", suggest(key, keys));
+}
+
+const Field* keyed_form_of(const Field& field) {
+  const auto& type = *field.containing_type();
+  for (int i = 0; i < type.field_count(); ++i) {
+    if (rule_of(*type.field(i)).keyed() && key_of(*type.field(i)) == key_of(field)) return type.field(i);
+  }
+  return nullptr;
 }
 
 std::string word_of(const google::protobuf::EnumValueDescriptor& value) {

@@ -33,6 +33,9 @@ using Message = google::protobuf::Message;
 /// The field that `key` names. Throws `InputError`, with the nearest key if there is a likely one.
 [[nodiscard]] const Field& field_named(const Message& message, std::string_view key);
 
+/// The list that a job file writes as a table under the key of `field`, which may be `field` itself. Null if none is.
+[[nodiscard]] const Field* keyed_form_of(const Field& field);
+
 /// An enumerator as a job file writes it: BULK_DIFFUSION_SELF is "self".
 [[nodiscard]] std::string word_of(const google::protobuf::EnumValueDescriptor& value);
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <charconv>
-#include <cmath>
 #include <set>
 #include <utility>
 
@@ -13,106 +12,14 @@
 #include "engine/job/strict_toml.h"
 #include "engine/job/syntax_error.h"
 #include "engine/job/text.h"
+#include "engine/job/toml_values.h"
 #include "engine/job/with_overrides.h"
 #include "engine/materials/formula.h"
-#include "engine/materials/number.h"
-#include "engine/materials/quantity.h"
 
 namespace epidis {
 namespace {
 
 constexpr const char* override_place = "--set";
-
-[[noreturn]] void throw_wrong_type(const Field& field, const std::string& expected) {
-  throw InputError("the value must be " + expected, example_of(field));
-}
-
-double read_number_text(const Field& field, const std::string& text) {
-  check_text_length(text);
-  const std::string& unit = rule_of(field).unit();
-  try {
-    const Reading reading = split_number(text);
-    if (reading.unit.empty() && !is_quantity(field)) return reading.number;
-    if (unit.empty()) throw InputError("\"" + text + "\" is not a number without a unit", "");
-    return parse_quantity(text, unit);
-  } catch (const InputError& error) {
-    throw InputError(error.what(), error.suggestion().empty() ? example_of(field) : error.suggestion());
-  }
-}
-
-double read_number(const Field& field, const toml::node& node) {
-  if (node.is_string()) return read_number_text(field, node.as_string()->get());
-  if (!node.is_number()) throw_wrong_type(field, is_quantity(field) ? "a number and its unit, in quotes" : "a number");
-  const double value =
-      node.is_integer() ? static_cast<double>(node.as_integer()->get()) : node.as_floating_point()->get();
-  if (std::isnan(value)) throw InputError("the value is not a number", example_of(field));
-  if (is_quantity(field)) throw InputError("the number has no unit", example_of(field));
-  return value;
-}
-
-bool read_switch(const toml::node& node) {
-  if (node.is_boolean()) return node.as_boolean()->get();
-  const std::string word = lower_case(plain_notation(node.value_or(std::string_view())));
-  if (word != "true" && word != "false") throw InputError("the value is not a switch", "Write true or false");
-  return word == "true";
-}
-
-std::int64_t read_integer(const Field& field, const toml::node& node) {
-  const double value = read_number(field, node);
-  // Here already, because the field could not hold a value far out of range.
-  check_range(field, value);
-  if (value != std::round(value)) throw_wrong_type(field, "a whole number");
-  return static_cast<std::int64_t>(value);
-}
-
-const std::string& read_text(const Field& field, const toml::node& node) {
-  if (!node.is_string()) throw_wrong_type(field, "text in quotes");
-  return node.as_string()->get();
-}
-
-void read_scalar(Message& message, const Field& field, const toml::node& node) {
-  const auto& reflection = *message.GetReflection();
-  switch (field.cpp_type()) {
-    case Field::CPPTYPE_DOUBLE:
-      return reflection.SetDouble(&message, &field, read_number(field, node));
-    case Field::CPPTYPE_INT32:
-      return reflection.SetInt32(&message, &field, static_cast<std::int32_t>(read_integer(field, node)));
-    case Field::CPPTYPE_INT64:
-      return reflection.SetInt64(&message, &field, read_integer(field, node));
-    case Field::CPPTYPE_STRING:
-      return reflection.SetString(&message, &field, read_text(field, node));
-    case Field::CPPTYPE_ENUM:
-      return reflection.SetEnumValue(&message, &field, enumerator_named(field, read_text(field, node)));
-    case Field::CPPTYPE_BOOL:
-      return reflection.SetBool(&message, &field, read_switch(node));
-    default:
-      throw std::logic_error("no reader for the type of " + field.full_name());
-  }
-}
-
-void read_values(Message& message, const Field& field, const toml::node& node) {
-  const auto add = [&](const toml::node& item) {
-    const auto& reflection = *message.GetReflection();
-    if (field.cpp_type() == Field::CPPTYPE_STRING)
-      return reflection.AddString(&message, &field, read_text(field, item));
-    reflection.AddDouble(&message, &field, read_number(field, item));
-  };
-  const toml::array* items = node.as_array();
-  if (items == nullptr && rule_of(field).one_or_more()) return add(node);
-  if (items == nullptr || items->empty()) throw_wrong_type(field, "a list of values");
-  check_count(field, items->size());
-  for (const toml::node& item : *items) add(item);
-}
-
-void read_point(Message& point, const toml::node& node) {
-  const toml::array* items = node.as_array();
-  if (items == nullptr || items->size() != 3) {
-    throw InputError(
-        "a point must be [x, y, z]",
-        "Write a list of points as in [[0, 0, -30.5], [0, 0, 0]]. In a list, a comma cannot mark decimals");
-  }
-  for (int i = 0; i < 3; ++i) read_scalar(point, *point.GetDescriptor()->field(i), (*items)[i]);
-}
 
 /// Removes and returns what comes before the first dot of `path`, without quotes.
 std::string next_part(std::string_view& path) {
@@ -121,40 +28,6 @@ std::string next_part(std::string_view& path) {
   path.remove_prefix(std::min(dot + 1, path.size()));
   std::erase(part, '"');
   return part;
-}
-
-/// The parts of "[AlN, GaN]" or "[900 K, 1 K]", with or without quotes around each. A comma between digits parts none.
-toml::array split_texts(std::string_view list) {
-  toml::array texts;
-  std::string text;
-  for (std::size_t i = 1; i < list.size(); ++i) {
-    if (i + 1 == list.size() || (list[i] == ',' && !(is_digit(list[i - 1]) && is_digit(list[i + 1])))) {
-      if (!trimmed(text).empty()) texts.push_back(std::string(trimmed(text)));
-      text.clear();
-    } else if (list[i] != '"' && list[i] != '\'') {
-      text += list[i];
-    }
-  }
-  return texts;
-}
-
-/// The value of an override, under the key "value". Shells strip quotes, so what is not TOML is taken as text.
-toml::table parse_override_value(const Field& field, const std::string& text) {
-  const bool of_text = field.cpp_type() == Field::CPPTYPE_STRING;
-  const bool is_list = field.is_repeated() && text.starts_with('[') && text.ends_with(']');
-  try {
-    // Under its own key, since the names in a table of materials keep their case.
-    const toml::table parsed = toml::parse(strict_toml(field.name() + " = " + text));
-    const toml::node& value = *parsed.get(field.name());
-    // As text, a direction such as [110] is not a list, nor a name such as 2026 a number.
-    if (parsed.size() == 1 && (!of_text || is_list || (value.is_string() && !is_digit(text.front())))) {
-      return toml::table{{"value", value}};
-    }
-    return toml::table{{"value", text}};
-  } catch (const toml::parse_error&) {
-    if (is_list && (of_text || is_quantity(field))) return toml::table{{"value", split_texts(plain_notation(text))}};
-    return toml::table{{"value", text}};
-  }
 }
 
 bool starts_with_digit(std::string_view text) {
@@ -269,6 +142,10 @@ class Reader {
 
   void read_field(Message& message, const Field& field, const toml::node& node, const std::string& key) {
     message.GetReflection()->ClearField(&message, &field);
+    if (const Field* keyed = keyed_form_of(field)) {
+      message.GetReflection()->ClearField(&message, keyed);
+      if (keyed == &field || node.is_table()) return read_keyed(message, *keyed, node, key);
+    }
     if (field.cpp_type() != Field::CPPTYPE_MESSAGE) {
       return field.is_repeated() ? read_values(message, field, node) : read_scalar(message, field, node);
     }
@@ -302,6 +179,16 @@ class Reader {
     }
   }
 
+  void read_keyed(Message& message, const Field& field, const toml::node& node, const std::string& key) {
+    if (!node.is_table() || node.as_table()->empty()) throw_wrong_type(field, "a table with an entry for each facet");
+    check_count(field, node.as_table()->size());
+    for (const auto& entry : *node.as_table()) {
+      const std::string name(entry.first.str());
+      locate(child_key(key, name), entry.second);
+      guarded(child_key(key, name), [&] { read_keyed_entry(message, field, name, entry.second); });
+    }
+  }
+
   void read_map(Message& message, const Field& field, const toml::node& node, const std::string& key) {
     if (!node.is_table()) throw InputError("the value must be a table", "Start each entry with [" + key + ".NAME]");
     check_count(field, node.as_table()->size());
@@ -332,6 +219,12 @@ class Reader {
     if (path.empty()) {
       file_.places[key] = override_place;
       return read_field(message, field, *parse_override_value(field, value).get("value"), key);
+    }
+    if (const Field* keyed = keyed_form_of(field)) {
+      const std::string name = next_part(path);
+      file_.places[child_key(key, name)] = override_place;
+      if (keyed != &field) message.GetReflection()->ClearField(&message, &field);
+      return read_keyed_entry(message, *keyed, name, toml::value(value));
     }
     if (field.cpp_type() != Field::CPPTYPE_MESSAGE) throw InputError(key + " has no parts", "Set it as a whole");
 

@@ -72,7 +72,20 @@ std::string write_list(const Message& message, const Field& field) {
   return fmt::format("[{}]", fmt::join(items, ", "));
 }
 
+std::string write_value(const Message& message, const Field& field);
+
+std::string write_keyed(const Message& message, const Field& field) {
+  const auto& type = *field.message_type();
+  std::vector<std::string> entries;
+  for (int i = 0; i < message.GetReflection()->FieldSize(message, &field); ++i) {
+    const Message& entry = message.GetReflection()->GetRepeatedMessage(message, &field, i);
+    entries.push_back(write_value(entry, *type.field(0)) + " = " + write_value(entry, *type.field(1)));
+  }
+  return fmt::format("{{ {} }}", fmt::join(entries, ", "));
+}
+
 std::string write_value(const Message& message, const Field& field) {
+  if (rule_of(field).keyed()) return write_keyed(message, field);
   if (field.is_repeated()) return write_list(message, field);
   const auto& reflection = *message.GetReflection();
   switch (field.cpp_type()) {

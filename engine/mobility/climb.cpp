@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "engine/core/units.h"
+#include "engine/mobility/vacancy_lattice.h"
 
 namespace epidis {
 
@@ -14,6 +15,7 @@ double self_diffusivity(const BulkDiffusion& data, BulkDiffusionReading reading,
 }
 
 double line_spacing(const Stack& stack, std::size_t line_count) {
+  if (stack.shape) return stack.cell_size / VacancyLattice::sites_across;
   return stack.cell_size / std::sqrt(static_cast<double>(line_count));
 }
 

@@ -14,7 +14,8 @@ struct ClimbRates {
 /// The vacancies' diffusivity times their equilibrium fraction.
 [[nodiscard]] double self_diffusivity(const BulkDiffusion& data, BulkDiffusionReading reading, double temperature);
 
-/// The distance between lines, were they on a square lattice.
+/// The distance between lines, were they on a square lattice. In a faceted crystal, that between the sites of the
+/// `VacancyLattice`, each of which has the value that a line in it gives at a fifth of that distance.
 [[nodiscard]] double line_spacing(const Stack& stack, std::size_t line_count);
 
 /// `ClimbRates::bulk`, among lines that are `spacing` apart.

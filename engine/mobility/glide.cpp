@@ -74,7 +74,7 @@ class Glider {
   }
 
  private:
-  [[nodiscard]] const Slab& slab_of(std::size_t node) const { return stack_.slab_at(line_.nodes[node].position.z()); }
+  [[nodiscard]] const Slab& slab_of(std::size_t node) const { return stack_.slab_at(line_.nodes[node].position); }
 
   [[nodiscard]] Vector3 spanned_normal(std::size_t node) const {
     const Vector3 first = line_.burgers.cross(line_.chord_before(node));

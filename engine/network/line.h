@@ -25,6 +25,18 @@ struct Background {
           std::min(from.leeway, to.leeway), from.drift + fraction * (to.drift - from.drift)};
 }
 
+/// How an end of a line stands on a faceted surface. That of a flat stack is the default. See `settle_ends`.
+struct Footing {
+  Vector3 normal = Vector3::UnitZ();
+  double rate = 0;
+  double room = 0;  ///< The length of line whose mirror image stays clear of the crystal.
+  /// The end is caught where two facets meet. It moves with their edge, whose velocity the normal and rate then give.
+  bool in_groove = false;
+
+  /// On a slanting facet that moves, the rule of extension sets the end's direction.
+  [[nodiscard]] bool lets_end_climb() const { return !in_groove && (rate == 0 || normal.z() == 1); }
+};
+
 struct Node {
   Vector3 position;
   /// It changes slowly, so the node carries it from one solve to the next.
@@ -39,6 +51,7 @@ struct Node {
 
   Background background{};
   Stress long_image = Stress::Zero();  ///< The part of the image stress that is in long waves.
+  Footing footing{};
 };
 
 [[nodiscard]] inline Node interpolate(const Node& from, const Node& to, double fraction) {
@@ -86,6 +99,8 @@ struct Line {
 using Network = std::vector<Line>;
 
 [[nodiscard]] constexpr bool is_free(LineEnd end) { return end == LineEnd::top || end == LineEnd::bottom; }
+
+[[nodiscard]] constexpr bool is_on_surface(LineEnd end) { return is_free(end) || end == LineEnd::mask; }
 
 /// Where a line meets a free surface.
 struct Exit {

@@ -31,10 +31,10 @@ double length_for_curvature(const Line& line, std::size_t node, const Spacing& s
 
 void limit_at_interfaces(std::vector<Sized>& nodes, const Spacing& spacing, const Stack& stack) {
   for (std::size_t i = 0; i + 1 < nodes.size(); ++i) {
-    if (stack.slab_index(nodes[i].node.position.z()) == stack.slab_index(nodes[i + 1].node.position.z())) continue;
+    if (stack.slab_index(nodes[i].node.position) == stack.slab_index(nodes[i + 1].node.position)) continue;
     // A misfit line wavers about its interface, and does not bend there.
     const Vector3 chord = nodes[i + 1].node.position - nodes[i].node.position;
-    if (std::abs(chord.z()) < 0.1 * chord.norm()) continue;
+    if (!stack.shape && std::abs(chord.z()) < 0.1 * chord.norm()) continue;
     for (const std::size_t k : {i, i + 1}) nodes[k].length = std::min(nodes[k].length, spacing.at_interface);
   }
 }
@@ -49,7 +49,8 @@ std::vector<Sized> wanted_lengths(const Line& line, const Spacing& spacing, cons
   limit_at_interfaces(nodes, spacing, stack);
   for (const Exit& exit : exits_of(line)) {
     double& length = nodes[exit.node].length;
-    length = std::min(length, exit.surface == LineEnd::top ? spacing.at_top : spacing.at_interface);
+    const double at_top = line.nodes[exit.node].footing.lets_end_climb() ? spacing.at_top : spacing.at_facet;
+    length = std::min(length, exit.surface == LineEnd::top ? at_top : spacing.at_interface);
   }
   const auto spread = [&](std::size_t from, std::size_t to) {
     const double distance = (nodes[to].node.position - nodes[from].node.position).norm();
@@ -110,8 +111,7 @@ std::vector<Sized> coarsened(const std::vector<Sized>& nodes, const Line& line, 
         std::min({fullness(b, c), corners[i - 1] ? fullness(a, b) : 1, corners[i + 2] ? fullness(c, d) : 1});
     const bool fits = fullness(a, node) < 1 && fullness(node, d) < 1;
     const bool merges = corners[i] || corners[i + 1] ? shortest < sliver_ratio / 3 : fits || shortest < sliver_ratio;
-    const double z = node.node.position.z();
-    if (!merges || z >= stack.top() || z <= stack.bottom()) continue;
+    if (!merges || !stack.holds(node.node.position)) continue;
     kept.back() = node;
     --count;
     ++i;
@@ -144,7 +144,7 @@ void centre_lone_node(std::vector<Sized>& nodes, const Stack& stack) {
   Vector3& middle = nodes[1].node.position;
   const double along = (middle - nodes[0].node.position).dot(chord) / chord.squaredNorm();
   const Vector3 centred = middle + (0.5 - along) * chord;
-  if (std::abs(along - 0.5) > 0.25 && centred.z() > stack.bottom() && centred.z() < stack.top()) middle = centred;
+  if (std::abs(along - 0.5) > 0.25 && stack.holds(centred)) middle = centred;
 }
 
 }  // namespace

@@ -9,6 +9,7 @@ namespace epidis {
 /// How long the segments of one line should be.
 struct Spacing {
   double at_top = 0;        ///< Where the line meets the top surface.
+  double at_facet = 0;      ///< Where it meets a facet that does not let its end climb.
   double at_interface = 0;  ///< Where it crosses an interface or meets the bottom.
   double finest = 0;        ///< The least that curvature and neighbours may ask for.
   double coarsest = 0;

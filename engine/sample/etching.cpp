@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "engine/crystal/input_error.h"
+#include "engine/shape/shape.h"
 
 namespace epidis {
 
@@ -25,6 +26,22 @@ void check_etched_surface(double surface, const Sample& sample, std::span<const 
                        fmt::format("Etch less, or put the anchors at z = {:g} nm or lower, with threading.depth for "
                                    "random lines and points_nm for a [[line]]",
                                    floor));
+    }
+  }
+}
+
+void check_etched_shape(const Shape& shape, std::span<const PlacedLine> lines) {
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    const PlacedLine& line = lines[i];
+    for (const auto& [end, point] : {std::pair(line.start, line.points.front()), {line.end, line.points.back()}}) {
+      if (end != LineEnd::anchor) continue;
+      if (is_crystal(shape.filling_at(point)) &&
+          shape.nearest_surface(point).distance > etch_clearance - etch_tolerance)
+        continue;
+      throw InputError(fmt::format("it does not stay {:g} nm clear of the anchor of line {} at z = {:g} nm",
+                                   etch_clearance, i + 1, point.z()),
+                       "Etch less, or put the anchors lower, with threading.depth for random lines and points_nm for "
+                       "a [[line]]");
     }
   }
 }

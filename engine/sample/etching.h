@@ -15,4 +15,9 @@ inline constexpr double etch_clearance = 1;
 /// Throws `InputError` unless an etch may lower the surface to z = `surface`.
 void check_etched_surface(double surface, const Sample& sample, std::span<const PlacedLine> lines);
 
+class Shape;
+
+/// The same for the shape that an etch of a faceted crystal leaves.
+void check_etched_shape(const Shape& shape, std::span<const PlacedLine> lines);
+
 }  // namespace epidis

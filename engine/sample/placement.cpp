@@ -7,6 +7,7 @@
 
 #include "engine/core/units.h"
 #include "engine/crystal/input_error.h"
+#include "engine/sample/on_shape.h"
 
 namespace epidis {
 namespace {
@@ -22,6 +23,7 @@ bool overlap(const Vector3& first, const Vector3& second) {
 }
 
 std::optional<LineEnd> surface_at(const Stack& stack, const Vector3& point) {
+  if (stack.shape) return end_on(*stack.shape, point, placement_tolerance);
   if (point.z() == stack.top()) return LineEnd::top;
   if (point.z() == stack.bottom()) return LineEnd::bottom;
   return std::nullopt;
@@ -39,7 +41,9 @@ void check_segments(const Stack& stack, const std::vector<Vector3>& points) {
     if ((points[i] - points[i - 1]).norm() <= placement_tolerance) {
       throw InputError(fmt::format("points {} and {} are the same", i, i + 1), "Remove one of them");
     }
-    if (surface_at(stack, points[i]) && points[i].z() == points[i - 1].z()) {
+    if (stack.shape) {
+      check_inside(*stack.shape, points[i - 1], points[i], i);
+    } else if (surface_at(stack, points[i]) && points[i].z() == points[i - 1].z()) {
       throw InputError(
           fmt::format("the line lies in the free surface at z = {:g} nm from point {} on", points[i].z(), i),
           "Move it into the crystal, or cover it with a [[layer]]");
@@ -67,7 +71,8 @@ void check_corners(const Stack& stack, const PlacedLine& line) {
 
 void check_anchors(const Stack& stack, const PlacedLine& line) {
   const std::vector<Vector3>& p = line.points;
-  const std::string suggestion = fmt::format("End the line on the surface, at z = {:g} nm", stack.top());
+  const std::string suggestion = stack.shape ? "End the line on the surface"
+                                             : fmt::format("End the line on the surface, at z = {:g} nm", stack.top());
   const auto check = [&](const Vector3& anchor, const Vector3& neighbour, const char* which) {
     if (!overlap(neighbour - anchor, -Vector3::UnitZ())) return;
     throw InputError(fmt::format("the {} point is inside the crystal, so the line continues straight down from it and "
@@ -88,6 +93,11 @@ void check_anchors(const Stack& stack, const PlacedLine& line) {
 }  // namespace
 
 Vector3 place_point(const Stack& stack, const Vector3& point) {
+  if (point.head<2>().cwiseAbs().maxCoeff() > max_cells_from_origin * stack.cell_size) {
+    throw InputError(fmt::format("the point is more than {} cells from the origin", max_cells_from_origin),
+                     fmt::format("Give x and y in nm; the cell runs from 0 to {:g}", stack.cell_size));
+  }
+  if (stack.shape) return place_in_shape(*stack.shape, point);
   if (point.z() > stack.top() + placement_tolerance) {
     throw InputError(fmt::format("z = {:g} nm is outside the crystal, above its surface", point.z()),
                      fmt::format("Keep z at or below {:g} nm", stack.top()));
@@ -95,10 +105,6 @@ Vector3 place_point(const Stack& stack, const Vector3& point) {
   if (point.z() < stack.bottom() - placement_tolerance) {
     throw InputError(fmt::format("z = {:g} nm is outside the crystal, under the plate", point.z()),
                      fmt::format("Keep z at or above {:g} nm", stack.bottom()));
-  }
-  if (point.head<2>().cwiseAbs().maxCoeff() > max_cells_from_origin * stack.cell_size) {
-    throw InputError(fmt::format("the point is more than {} cells from the origin", max_cells_from_origin),
-                     fmt::format("Give x and y in nm; the cell runs from 0 to {:g}", stack.cell_size));
   }
   for (const double surface : {stack.top(), stack.bottom()}) {
     if (std::abs(point.z() - surface) <= placement_tolerance) return {point.x(), point.y(), surface};
@@ -108,6 +114,9 @@ Vector3 place_point(const Stack& stack, const Vector3& point) {
 
 PlacedLine place_line(const Stack& stack, const LatticeVector& burgers, std::vector<Vector3> points, bool closed) {
   if (points.size() < 2) throw InputError("a line needs at least two points", "Add its other end");
+  if (stack.shape && !closed) {
+    for (Vector3* end : {&points.front(), &points.back()}) *end = snapped_to_surface(*stack.shape, *end);
+  }
 
   const Vector3 first = points.front();
   const Vector3 image = nearest_image(first, points.back(), stack.cell_size);

@@ -9,11 +9,12 @@
 namespace epidis {
 
 enum class LineEnd {
-  top,       ///< Slides on the growing surface.
+  top,       ///< Slides on the growing surface, or on any of its facets.
   bottom,    ///< Slides on the free bottom of a plate.
   anchor,    ///< Fixed. The line continues from it straight down, and that part never moves.
   joined,    ///< Both ends are one: the line is a loop, or crosses the cell to meet its own image.
   junction,  ///< Shared with the other lines that end at the same point. Only reactions make one.
+  mask,      ///< Fixed. The line stops there.
 };
 
 /// A dislocation as the job places it, running from its first point to its last.

@@ -1,12 +1,15 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <optional>
 #include <vector>
 
 #include "engine/materials/material.h"
 
 namespace epidis {
+
+class ShapeHistory;
 
 /// How a layer that is oriented differently from the substrate sits on it.
 struct Epitaxy {
@@ -47,6 +50,10 @@ struct Sample {
   Stress load = Stress::Zero();            ///< Applied, in cell axes. The same in the substrate and in every layer.
   std::optional<Wafer> wafer{};
   double wafer_thickness = 430e3;  ///< Of the foreign wafer, or else of the one that the substrate is the top of.
+  std::vector<Layer> islands{};    ///< One for each of their materials.
+  /// With islands, pits or a mask: the shape through the whole recipe. The thickness and depth of a step are then
+  /// those of its leading facet.
+  std::shared_ptr<const ShapeHistory> shapes{};
 
   /// A Burgers vector in cell axes, measured in the substrate's lattice.
   [[nodiscard]] Vector3 burgers(const LatticeVector& indices, double at_temperature) const {

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "engine/sample/etching.h"
+#include "engine/shape/history.h"
 
 namespace epidis {
 namespace {
@@ -56,14 +57,16 @@ class StackBuilder {
     substrate.bottom = -sample.plate_thickness.value_or(std::numeric_limits<double>::infinity());
     substrate.rotation = sample.rotation;
     for (const Layer& layer : sample.layers) grow(layer, 1);
+    for (const Layer& layer : sample.islands) grow(layer, 1);
   }
 
   void run(const Step& step, double fraction) {
     if (step.layer) grow(*step.layer, fraction);
-    if (step.etch_depth > 0) etch(fraction * step.etch_depth);
+    if (step.etch_depth > 0 && !sample_.shapes) etch(fraction * step.etch_depth);
   }
 
-  [[nodiscard]] Stack finish(double temperature) {
+  [[nodiscard]] Stack finish(double temperature, std::shared_ptr<const Shape> shape) {
+    if (shape) level_out(*shape);
     const Lattice substrate = sample_.substrate.lattice(temperature);
     const Strain thermal = thermal_strain(sample_, temperature);
     for (Slab& slab : slabs_) {
@@ -75,7 +78,8 @@ class StackBuilder {
     }
     const double modulus = sample_.wafer ? biaxial_modulus(sample_.wafer->material, sample_.wafer->rotation)
                                          : biaxial_modulus(sample_.substrate, sample_.rotation);
-    return {sample_.cell_size, temperature, sample_.rotation, std::move(slabs_), sample_.wafer_thickness, modulus};
+    return {sample_.cell_size,       temperature, sample_.rotation, std::move(slabs_),
+            sample_.wafer_thickness, modulus,     std::move(shape)};
   }
 
  private:
@@ -92,6 +96,14 @@ class StackBuilder {
       slab.bottom = slab.top;
       slab.top = std::min(top, base + static_cast<double>(i + 1) / static_cast<double>(count) * layer.thickness);
       slabs_.push_back(slab);
+    }
+  }
+
+  void level_out(const Shape& shape) {
+    double height = shape.floor();
+    for (Slab& slab : slabs_) {
+      if (slab.layer > 0) slab.bottom = height;
+      slab.top = height += shape.volume(static_cast<Filling>(slab.layer)) / (shape.cell_size() * shape.cell_size());
     }
   }
 
@@ -112,15 +124,48 @@ std::size_t Stack::slab_index(double z) const {
   return above - slabs.begin() - 1;
 }
 
-Stack starting_stack(const Sample& sample) { return StackBuilder(sample).finish(sample.temperature); }
+std::size_t Stack::slab_index(const Vector3& point) const {
+  if (!shape) return slab_index(point.z());
+  const Filling filling = shape->filling_at(point);
+  if (is_crystal(filling)) return filling;
+  return grows && filling == open_air && point.z() > bottom() ? slabs.size() - 1
+                                                              : shape->nearest_surface(point).face->behind;
+}
 
-Stack stack_during(const Sample& sample, std::span<const Step> steps, std::size_t index, double elapsed) {
+double Stack::share_in_first_slab(const Vector3& start, const Vector3& end) const {
+  constexpr int halvings = 24;
+  const std::size_t first = slab_index(start);
+  double share = 0.5, change = 0.25;
+  for (int i = 0; i < halvings; ++i, change /= 2) {
+    share += slab_index(Vector3(start + share * (end - start))) == first ? change : -change;
+  }
+  return share;
+}
+
+bool Stack::holds(const Vector3& point) const {
+  return shape ? is_crystal(shape->filling_at(point)) : point.z() > bottom() && point.z() < top();
+}
+
+double Stack::depth(const Vector3& point) const {
+  return shape ? shape->nearest_surface(point).distance : std::min(top() - point.z(), point.z() - bottom());
+}
+
+Stack starting_stack(const Sample& sample) {
+  return StackBuilder(sample).finish(sample.temperature, sample.shapes ? sample.shapes->start() : nullptr);
+}
+
+Stack stack_during(const Sample& sample, std::span<const Step> steps, std::size_t index, double elapsed,
+                   std::shared_ptr<const Shape> shape) {
   const Step& current = steps[index];
   const double fraction = elapsed / current.duration;
   StackBuilder builder(sample);
   for (const Step& step : steps.first(index)) builder.run(step, 1);
   builder.run(current, fraction);
-  return builder.finish(std::lerp(current.start_temperature, current.end_temperature, fraction));
+  if (sample.shapes && !shape) shape = sample.shapes->during(index, elapsed);
+  Stack stack =
+      builder.finish(std::lerp(current.start_temperature, current.end_temperature, fraction), std::move(shape));
+  stack.grows = current.layer.has_value();
+  return stack;
 }
 
 Stack final_stack(const Sample& sample, std::span<const Step> steps) {

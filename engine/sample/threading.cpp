@@ -8,6 +8,7 @@
 
 #include "engine/core/units.h"
 #include "engine/crystal/input_error.h"
+#include "engine/sample/on_shape.h"
 
 namespace epidis {
 namespace {
@@ -80,6 +81,7 @@ std::vector<PlacedLine> random_threading_lines(const Stack& stack, const Threadi
                                                std::span<const PlacedLine> placed) {
   const double bottom = stack.is_plate() ? stack.bottom() : -threading.depth;
   const LineEnd start = stack.is_plate() ? LineEnd::bottom : LineEnd::anchor;
+  const double top = stack.shape ? stack.shape->top() : stack.top();
   Random random(threading.seed);
   std::vector<Vector2> taken = end_positions(placed, stack.cell_size);
   std::vector<PlacedLine> lines;
@@ -92,7 +94,7 @@ std::vector<PlacedLine> random_threading_lines(const Stack& stack, const Threadi
     for (int i = 0; i < count; ++i) {
       const Vector2 at = taken.emplace_back(free_position(random, taken, stack.cell_size));
       lines.push_back({.burgers = variants[random.below(variants.size())],
-                       .points = {{at.x(), at.y(), bottom}, {at.x(), at.y(), stack.top()}},
+                       .points = {{at.x(), at.y(), bottom}, {at.x(), at.y(), top}},
                        .start = start,
                        .end = LineEnd::top});
     }
@@ -100,8 +102,11 @@ std::vector<PlacedLine> random_threading_lines(const Stack& stack, const Threadi
   // Afterwards, so that a seed gives the same Burgers vectors and points of exit in either case.
   if (threading.in_slip_planes) {
     for (PlacedLine& line : lines) {
-      line.points.front().head<2>() -= (stack.top() - bottom) * slope_in_slip_plane(stack, line.burgers, random);
+      line.points.front().head<2>() -= (top - bottom) * slope_in_slip_plane(stack, line.burgers, random);
     }
+  }
+  if (stack.shape) {
+    for (PlacedLine& line : lines) end_at_first_surface(*stack.shape, line);
   }
   return lines;
 }

@@ -47,9 +47,7 @@ void Party::prepare(Network& lines, std::size_t line_count) const {
   for (std::size_t i = 0; i < lines.size(); ++i) {
     const Resolution resolution = resolution_of(lines[i], now, line_count);
     remesh(lines[i], resolution.spacing, now.stack, clearances[i]);
-    if (physics.extension && rate > 0 && !lines[i].pinned && resolution.boundary_layer == 0) {
-      turn_tips(lines[i], now.stack, *now.media, physics, rate);
-    }
+    turn_tips(lines[i], now.stack, *now.media, physics, rate, resolution.boundary_layer > 0);
   }
   check_node_count(lines);
 }

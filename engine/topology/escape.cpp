@@ -6,12 +6,13 @@
 
 #include "engine/core/geometry.h"
 #include "engine/network/pieces.h"
+#include "engine/topology/facet_escape.h"
 
 namespace epidis {
 namespace {
 
 double core_radius_at(const Line& line, const Stack& stack, const Node& node) {
-  return core_of(line, *stack.slab_at(node.position.z()).material).radius;
+  return core_of(line, *stack.slab_at(node.position).material).radius;
 }
 
 /// The surface that a node is on or beyond. The image force fades inside the core, so a line that runs along just
@@ -86,9 +87,11 @@ double mean_width(const Line& loop, double length) {
 bool has_collapsed(const Line& line, const Stack& stack) {
   // In core radii: about the perimeter of a loop that its own core would fill.
   constexpr double least_length = 8;
-  if (line.pinned || line.start != line.end || !(line.joined() || is_free(line.start))) return false;
-  // A loop needs three corners to enclose anything, and a half loop one under the surface.
-  const bool flat = line.nodes.size() < (line.joined() ? 4 : 3);
+  const bool half_loop = stack.shape ? is_on_surface(line.start) && is_on_surface(line.end)
+                                     : is_free(line.start) && line.start == line.end;
+  if (line.pinned || !(line.joined() || half_loop)) return false;
+  // A loop needs three corners to enclose anything, and a half loop one under a flat surface.
+  const bool flat = line.nodes.size() < (line.joined() ? 4 : stack.shape ? 2 : 3);
   const bool crosses_cell = line.joined() && (line.nodes.back().position - line.nodes.front().position).norm() > 1e-6;
   const double length = line.arc_lengths().back(), radius = core_radius_at(line, stack, line.nodes.front());
   // Annihilation leaves short slits, whose sides lie within each other's core.
@@ -104,7 +107,8 @@ bool remove_escaped(Network& network, const Stack& stack) {
   for (Line& line : network) {
     const bool was_joined = line.joined();
     Network parts;
-    append_inside_parts(std::move(line), stack, parts);
+    stack.shape ? append_parts_in_shape(std::move(line), stack, parts)
+                : append_inside_parts(std::move(line), stack, parts);
     std::erase_if(parts, [&](const Line& part) { return has_collapsed(part, stack); });
     changed = changed || parts.size() != 1 || parts.front().joined() != was_joined;
     std::ranges::move(parts, std::back_inserter(remaining));

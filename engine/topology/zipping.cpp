@@ -86,7 +86,7 @@ class Zip {
     constexpr double logarithm = 2, least_gain = 0.03;
     const MeasuredLine path(merged);
     const Vector3 along = path.direction_at(std::clamp(back_.extent, 0.0, path.length()), reach_ / 2);
-    const Material& material = *stack_.slab_at(first_.node(0).position.z()).material;
+    const Material& material = *stack_.slab_at(first_.node(0).position).material;
     const auto pull = [&](const Line& line, const Vector3& tangent) {
       return (core_factor(line, material) + logarithm) *
              media.of(material).line_energy(line.burgers, tangent).tension.dot(along);
@@ -166,8 +166,8 @@ class Zip {
       pulls += normal * normal.dot(strand->node(offset).position - node.position);
     }
     const Vector3 shift = weights.inverse() * pulls;
-    const double depth = std::min(stack_.top() - node.position.z(), node.position.z() - stack_.bottom());
-    node.position += shift * std::min({1.0, reach_ / shift.norm(), (depth / 2 + 1e-9) / std::abs(shift.z())});
+    const double depth = stack_.depth(node.position), outward = stack_.shape ? shift.norm() : std::abs(shift.z());
+    node.position += shift * std::min({1.0, reach_ / shift.norm(), (depth / 2 + 1e-9) / outward});
     return node;
   }
 

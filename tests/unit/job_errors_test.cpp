@@ -73,6 +73,32 @@ TEST(BadJob, MessageNamesFileLineKeyCauseAndFix) {
   EXPECT_THAT(refusal_of(good_job, {"numerics.refine=0"}), StartsWith("--set: numerics.refine: 0 is out of range"));
 }
 
+TEST(BadJob, ImpossibleReliefIsRefusedWithItsCause) {
+  const auto island = [](const std::string& material, const std::string& facets) {
+    return "{ material = '" + material + "', facets = { " + facets + " } }";
+  };
+  const std::string pyramid = "island=[" + island("GaN", "'{10-11}' = '40 nm'") + "]";
+  expect_refused({
+      {{"island=[" + island("GaN", "'{10-10}' = '40 nm'") + "]"}, "island.1.facets: "},
+      {{"island=[" + island("GaN", "'{10-11}' = '40 nm'") + ", " + island("InN", "'{11-22}' = '30 nm'") + "]"},
+       "overlap"},
+      {{pyramid, "step.1.rate={ '(0001)' = '1 um/h' }"}, "no rate"},
+      {{"step.1.rate={ '{10-11}' = '1 um/h' }"}, "step.1.rate: the surface of the wafer is a facet with no rate"},
+      {{pyramid, "step.1.rate={ '(0001)' = '1 um/h', '{10-11}' = '1' }"}, "step.1.rate.{10-11}: "},
+      {{pyramid, "step.1.rate={ '{10-11}' = '1 um/h', '{01-11}' = '2 um/h' }"}, "it is the same as"},
+      {{"island=[" + island("GaN", "'{11-11}' = '40 nm'") + "]"}, "island.1.facets.{11-11}: "},
+      {{"island=[" + island("Si", "'{10-11}' = '40 nm'") + "]"}, "island.1.material: Si cannot be matched"},
+      {{pyramid, "numerics.elastic_solver=spectral"}, "flat stacks only"},
+      {{pyramid, "step.1.grow=[AlN, GaN]"}, "no layer can be graded"},
+      {{pyramid, "output.probes_nm=[[5, 5, 150]]"}, "outside the crystal"},
+      {{"mask.width=200nm"}, "mask.width: it is not less than the period"},
+      {{"mask.pattern=holes"}, "mask.width: it is missing"},
+      {{"mask.width=50nm", "mask.direction=[11-20]"}, "stripes must run along x or y"},
+      {{"mask.width=50nm", "mask.direction=[0001]"}, "does not lie in the surface"},
+      {{"step.1.strip_mask=true"}, "the job has no mask"},
+  });
+}
+
 TEST(BadJob, MissingKeyTakesTheLineOfItsTable) {
   EXPECT_THAT(refusal_of(edited("rate =", "# rate =")), StartsWith("job.toml:9: step.1.rate: it is missing"));
   EXPECT_THAT(refusal_of(edited("size", "# size")), StartsWith("job.toml:1: cell.size: it is missing"));
@@ -194,12 +220,6 @@ TEST(BadJob, MalformedOverridesAreRefused) {
                   {{"step.rate=1um/h"}, "no entry"},
                   {{"seed.x=1"}, "has no parts"},
                   {{"numerics.refin=2"}, "Did you mean \"refine\"?"}});
-}
-
-TEST(BadJob, UnsupportedFeaturesAreNotCalledMisspelt) {
-  for (const char* change : {"island=[]", "mask={}"}) {
-    EXPECT_THAT(refusal_of(good_job, {change}), HasSubstr("this version does not support")) << change;
-  }
 }
 
 TEST(BadJob, ImpossibleCrystallographyIsRefused) {

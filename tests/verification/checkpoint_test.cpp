@@ -41,6 +41,8 @@ std::string bits_of(const Results& results) {
     for (const auto& layer : snapshot.layers) put(snapshot.frame, layer.material, layer.top);
     for (const auto& line : snapshot.lines) put(line.indices.uvw, line.starts_at_anchor, line.ends_at_anchor);
     std::ranges::for_each(snapshot.lines, put_line);
+    for (const auto& facet : snapshot.facets) std::ranges::for_each(facet.corners, put_all);
+    for (const auto& stress : snapshot.stress.values) put(stress[0], stress[5]);
   }
   std::ranges::for_each(results.lines, put_line);
   for (const ProbeResult& probe : results.probes) put_all(probe.stress);
@@ -110,6 +112,15 @@ constexpr const char* buried_lines = R"(
   physics.bulk_climb = false
   output.frames = 4)";
 
+constexpr const char* growing_island = R"(
+  cell.size = "100 nm"
+  substrate.material = "AlN"
+  island = [{ material = "Al0.87Ga0.13N", facets = { '(0001)' = "15 nm", "{10-11}" = "25 nm" } }]
+  line = [{ burgers = "1/3[2-1-10]", points_nm = [[50, 55, -30], [50, 55, 15]] }]
+  step = [{ grow = "Al0.87Ga0.13N", thickness = "3 nm", rate = "2 um/h", temperature = "1382 K" }]
+  numerics.refine = 0.5
+  output.frames = 2)";
+
 class Restart : public ::testing::TestWithParam<Kind> {};
 
 TEST_P(Restart, AgainAndAgainOnChangingThreadsEndsAsAnUnbrokenRunDoes) {
@@ -146,7 +157,7 @@ INSTANTIATE_TEST_SUITE_P(
         Kind{"Sleepers", buried_lines, {}, 2}, Kind{"Reactions", fusing_threads, {}, 5},
         Kind{"FiniteElements", fusing_threads, {"numerics={ elastic_solver = 'fe', refine = 0.5 }"}, 2},
         Kind{"Abm", bowing_source, {"numerics.integrator=abm", "step.1.duration=1e-7s"}, 1},
-        Kind{"EtchAndRamp", grow_etch_cool, {}, 3},
+        Kind{"EtchAndRamp", grow_etch_cool, {}, 3}, Kind{"Facets", growing_island, {}, 1},
         Kind{"Vacancies",
              "examples/aln-anneal.toml",
              {"threading.count.a=4", "physics.supersaturation=5", "step.1.duration=20s", "step.2.duration=20s",
