@@ -23,6 +23,7 @@ add_executable(
   api/submission.cpp
   api/sweep_service.cpp
   api/tokens.cpp
+  api/uploads.cpp
   api/worker_service.cpp
   config.cpp
   lease_monitor.cpp

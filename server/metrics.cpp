@@ -103,7 +103,7 @@ Metrics::Metrics(const Address& address, const MetricSources& sources)
     : instruments_(std::make_unique<Instruments>()), host_(address.host) {
   instruments_->present_state = std::make_shared<PresentState>(sources);
   // Prometheus sees no increase in a series that first appears with its first count.
-  for (const char* outcome : {"succeeded", "failed", "handed_back", "lost"})
+  for (const char* outcome : {"succeeded", "failed", "handed_back", "crashed", "lost"})
     instruments_->attempts.Add({{"outcome", outcome}});
   instruments_->exposer = expose(address);
   instruments_->exposer->RegisterCollectable(instruments_->registry);

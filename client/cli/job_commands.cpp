@@ -44,6 +44,7 @@ void delete_command(const std::string& id, Format format) {
 void get_command(const std::string& id, const std::filesystem::path& out, Format format) {
   JobClient client(required_endpoint());
   const v1::Job job = client.get(id);
+  fetch_frames_so_far(client, job, out);
   require_success(job);
   prepare_output(out);
   deliver_results(client, job, out, format);

@@ -145,6 +145,19 @@ void fetch_results(JobClient& client, const v1::Job& job, const fs::path& folder
   download(client, job, client.results(job.id()), folder);
 }
 
+void fetch_frames_so_far(JobClient& client, const v1::Job& job, const fs::path& folder) {
+  if (!has_ended(job.state()) || job.state() == v1::JOB_STATE_SUCCEEDED || job.attempts() == 0) return;
+  try {
+    const v1::JobResults results = client.results(job.id());
+    prepare_output(folder);
+    download(client, job, results, folder);
+    print_note(fmt::format("Its frames so far are in {}.", escaped(fs::canonical(folder).string())));
+  } catch (const std::exception& error) {
+    // The job's own end is the news that the exit status must carry.
+    print_note(fmt::format("No frames were written: {}", error.what()));
+  }
+}
+
 void deliver_results(JobClient& client, const v1::Job& job, const fs::path& folder, Format format) {
   const v1::JobResults results = client.results(job.id());
   if (format == Format::text) print_summary(job, results.summary());

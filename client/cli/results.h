@@ -23,6 +23,9 @@ void print_summary(const v1::Job& job, const v1::Summary& summary);
 /// Writes the files, and prints nothing.
 void fetch_results(JobClient& client, const v1::Job& job, const std::filesystem::path& folder);
 
+/// Writes the files of a job that was cancelled or has failed, or says why there are none. Does nothing for another.
+void fetch_frames_so_far(JobClient& client, const v1::Job& job, const std::filesystem::path& folder);
+
 /// Prints the headline numbers, writes the files and says where they are. They replace those of an earlier run only
 /// once all have arrived.
 void deliver_results(JobClient& client, const v1::Job& job, const std::filesystem::path& folder, Format format);

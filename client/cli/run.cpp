@@ -25,6 +25,8 @@ v1::Job run_to_end(JobClient& client, const CheckedJob& checked, const v1::JobOp
 
 /// `first_step` is what the user must do before `epidis get` if the files cannot be written.
 void deliver(JobClient& client, const v1::Job& job, const fs::path& out, Format format, const std::string& first_step) {
+  // Apart, so that they neither replace the results of an earlier run nor pass for those of this one.
+  fetch_frames_so_far(client, job, out / "unfinished");
   require_success(job);
   try {
     deliver_results(client, job, out, format);

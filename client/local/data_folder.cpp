@@ -13,6 +13,7 @@ namespace epidis {
 namespace {
 
 namespace fs = std::filesystem;
+using namespace std::chrono_literals;
 
 fs::path epidis_home() {
   if (const auto home = environment_variable("EPIDIS_HOME")) return *home;
@@ -21,15 +22,28 @@ fs::path epidis_home() {
   throw UsageError("HOME is not set. Set EPIDIS_HOME to a folder for the private database.");
 }
 
+std::optional<Descriptor> lock_within(const fs::path& path, std::chrono::seconds patience) {
+  Descriptor file(path, O_RDWR | O_CREAT);
+  const auto deadline = std::chrono::steady_clock::now() + patience;
+  while (flock(file.number(), LOCK_EX | LOCK_NB) != 0) {
+    if (errno != EWOULDBLOCK) throw_file_error("lock", path);
+    if (std::chrono::steady_clock::now() >= deadline) return std::nullopt;
+    std::this_thread::sleep_for(20ms);
+  }
+  return file;
+}
+
 }  // namespace
 
-std::optional<DataFolder> DataFolder::try_open(const fs::path& path, std::string_view setting) {
+std::optional<DataFolder> DataFolder::try_open(const fs::path& path, std::string_view setting, bool wait) {
   try {
     fs::create_directories(path / "logs");
-    Descriptor lock(path / "lock", O_RDWR | O_CREAT);
-    if (flock(lock.number(), LOCK_EX | LOCK_NB) == 0) return DataFolder(fs::absolute(path), std::move(lock));
-    if (errno != EWOULDBLOCK) throw_file_error("lock", path);
-    return std::nullopt;
+    auto owner_lock = lock_within(path / "owner.lock", wait ? 3s : 0s);
+    if (!owner_lock) return std::nullopt;
+    // With its owner gone, a database that still holds the folder is shutting down.
+    auto lock = lock_within(path / "lock", wait ? 60s : 0s);
+    if (!lock) return std::nullopt;
+    return DataFolder(fs::absolute(path), std::move(*owner_lock), std::move(*lock));
   } catch (const std::system_error& error) {
     throw UsageError(fmt::format("cannot keep data in {}: {}. Set {} to a folder that you can write to.", path.string(),
                                  error.code().message(), setting));
@@ -37,19 +51,15 @@ std::optional<DataFolder> DataFolder::try_open(const fs::path& path, std::string
 }
 
 DataFolder DataFolder::open(const fs::path& path) {
-  using namespace std::chrono_literals;
-  const auto deadline = std::chrono::steady_clock::now() + 3s;
-  do {
-    if (auto folder = try_open(path, "--data")) return std::move(*folder);
-    std::this_thread::sleep_for(20ms);
-  } while (std::chrono::steady_clock::now() < deadline);
+  if (auto folder = try_open(path, "--data", /*wait=*/true)) return std::move(*folder);
   throw UsageError(fmt::format("another EpiDiS is using {}. Stop it, or choose another folder.", path.string()));
 }
 
 DataFolder DataFolder::first_free() {
   const fs::path services = epidis_home() / "private";
   for (int number = 1;; ++number) {
-    if (auto folder = try_open(services / std::to_string(number), "EPIDIS_HOME")) return std::move(*folder);
+    if (auto folder = try_open(services / std::to_string(number), "EPIDIS_HOME", /*wait=*/false))
+      return std::move(*folder);
   }
 }
 

@@ -110,6 +110,8 @@ std::unique_ptr<Process> LocalService::start_server(Process& postgres) {
 void LocalService::start_workers(int count) {
   Command command = sibling_command("epidis-worker", folder_.log("worker"));
   for (const auto& [name, value] : worker_variables()) command.environment[name] = value;
+  // Time to take a checkpoint and hand the job back.
+  command.grace = std::chrono::seconds(60);
   if (count > 1) command.environment.emplace("OMP_NUM_THREADS", std::to_string(std::max(1, usable_cores() / count)));
   for (int worker = 0; worker < count; ++worker) supervisor_.adopt(std::make_unique<Process>(command), command);
 }

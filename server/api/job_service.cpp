@@ -9,6 +9,7 @@
 #include "server/api/submission.h"
 #include "server/common/log.h"
 #include "server/common/text.h"
+#include "server/store/wrap_ups.h"
 
 namespace epidis {
 namespace {
@@ -114,7 +115,9 @@ class JobService final : public v1::JobService::Service {
 
   Status GetResults(ServerContext* context, const v1::GetResultsRequest* request, v1::JobResults* reply) override {
     return answer(backend_, *context, Allowed::users, "GetResults", [&](const Caller& caller) {
-      *reply = results_of(jobs_, readable_job(backend_, caller, request->job_id()));
+      const FoundJob found = readable_job(backend_, caller, request->job_id());
+      if (found.job.state() != v1::JOB_STATE_SUCCEEDED) await_wrap_up(*context, found.id);
+      *reply = results_of(jobs_, found);
     });
   }
 
@@ -165,6 +168,22 @@ class JobService final : public v1::JobService::Service {
     constexpr int most_seconds = 10;
     for (int second = 0; second < most_seconds && !changes.wait(backend_.stop); ++second)
       require_open(backend_, context);
+  }
+
+  /// So that the frames of a job can be fetched right after it is cancelled.
+  void await_wrap_up(const ServerContext& context, JobId job) {
+    using namespace std::chrono_literals;
+    WrapUps wrap_ups(backend_.database, backend_.queue.policy());
+    auto changes = backend_.notifications.on_job(job);
+    const auto start = std::chrono::steady_clock::now();
+    for (WrapUpState state; (state = wrap_ups.state_of(job)) != WrapUpState::none; changes.wait(backend_.stop)) {
+      require_open(backend_, context);
+      const bool held = state == WrapUpState::held;
+      if (std::chrono::steady_clock::now() - start < (held ? 20s : 2s)) continue;
+      throw Refusal(grpc::FAILED_PRECONDITION,
+                    fmt::format("job {} has no results yet: its frames so far {}. Try again later.", job,
+                                held ? "are being written" : "will be written by the next free worker"));
+    }
   }
 
   void read_file(const ServerContext& context, const FoundJob& found, const v1::ReadResultFileRequest& request,

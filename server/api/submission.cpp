@@ -9,6 +9,7 @@
 #include "server/common/amounts.h"
 #include "server/common/log.h"
 #include "server/common/text.h"
+#include "server/store/checkpoints.h"
 
 namespace epidis {
 namespace {
@@ -50,6 +51,12 @@ v1::Job continue_job(const Backend& backend, const Caller& caller, const v1::Con
     throw Refusal(grpc::FAILED_PRECONDITION,
                   fmt::format("only a job that succeeded can be continued, and the state of job {} is {}", id,
                               state_name(first.state())));
+  }
+  if (!has_checkpoint(backend.database, id)) {
+    throw Refusal(grpc::FAILED_PRECONDITION,
+                  fmt::format("job {} cannot be continued, since it ended without a checkpoint, as jobs did before "
+                              "there were any. Submit its job.toml with the steps added.",
+                              id));
   }
   if (request.steps().empty()) throw bad_job({{"step", "there is no step to continue with", "Give at least one"}});
   auto spec = backend.jobs.spec(id);

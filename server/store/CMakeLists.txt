@@ -11,7 +11,7 @@ foreach(path IN LISTS migration_files)
 endforeach()
 configure_file(migrations.cpp.in migrations.cpp @ONLY)
 
-add_library(epidis_store STATIC account_store.cpp database.cpp job_store.cpp listing.cpp notifications.cpp
-                                queue.cpp retention.cpp schema.cpp stored_options.cpp sweep_store.cpp
-                                ${CMAKE_CURRENT_BINARY_DIR}/migrations.cpp)
+add_library(epidis_store STATIC account_store.cpp checkpoints.cpp database.cpp job_store.cpp listing.cpp notifications.cpp
+                                queue.cpp result_chunks.cpp retention.cpp schema.cpp stored_options.cpp sweep_store.cpp
+                                wrap_ups.cpp ${CMAKE_CURRENT_BINARY_DIR}/migrations.cpp)
 target_link_libraries(epidis_store PUBLIC epidis_common PRIVATE absl::strings PkgConfig::PQXX)

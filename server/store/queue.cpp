@@ -1,6 +1,8 @@
 #include "server/store/queue.h"
 
 #include "server/common/text.h"
+#include "server/store/checkpoints.h"
+#include "server/store/result_chunks.h"
 #include "server/store/stored_message.h"
 
 namespace epidis {
@@ -29,7 +31,8 @@ constexpr const char* claim_statement = R"(
   FROM next JOIN job_specs ON job_id = next.id
   WHERE jobs.id = next.id
   RETURNING jobs.id, attempt_token, attempts, extract(epoch FROM now() - create_time) AS age, time_limit_seconds,
-            run_seconds, memory_limit_bytes, spec)";
+            run_seconds, memory_limit_bytes, spec, continued_job,
+            (SELECT info FROM checkpoints WHERE checkpoints.job_id = jobs.id) AS checkpoint)";
 
 constexpr const char* status_statement = R"(
   SELECT coalesce(sum(queued_jobs), 0) AS queued, coalesce(sum(running_jobs), 0) AS running,
@@ -50,16 +53,34 @@ constexpr const char* expire_statement = R"(
   FROM expired WHERE jobs.id = expired.id
   RETURNING jobs.id, reason)";
 
-/// Every write of a worker goes through this test of its token. The job is $1, and the token $2.
+constexpr const char* report_statement = R"(
+  WITH held AS (
+    UPDATE jobs SET lease_expiry = now() + make_interval(secs => $3), progress = $4, frame = $5
+    WHERE id = $1 AND attempt_token = $2 RETURNING id),
+  preview AS (
+    INSERT INTO job_previews (job_id, preview) SELECT id, $6 FROM held WHERE length($6::bytea) > 0
+    ON CONFLICT (job_id) DO UPDATE SET preview = excluded.preview)
+  SELECT id FROM held)";
+
+constexpr const char* crash_assignments = R"(
+  crashes = crashes + 1, state = CASE WHEN crashes + 1 >= $4 THEN 'failed' ELSE 'queued' END::job_state,
+  reason = format('the engine crashed on worker %s (%s), which makes %s of %s allowed crashes',
+                  worker, $3::text, crashes + 1, $4))";
+
+/// The job is $1, and the token $2.
 std::string update_held_job(const std::string& assignments) {
   return "UPDATE jobs SET " + assignments + " WHERE id = $1 AND attempt_token = $2 RETURNING id";
 }
 
-void store_file(Transaction& transaction, JobId job, const std::string& name, std::string_view content) {
-  for (const std::string_view chunk : split_into_chunks(content)) {
-    transaction.query("INSERT INTO result_chunks (job_id, name, first_byte, data) VALUES ($1, $2, $3, $4)",
-                      {job, name, chunk.data() - content.data(), Bytes{chunk}});
-  }
+/// Locks the job, so that the attempt holds it until the commit.
+bool store_results(Transaction& transaction, const Attempt& attempt, const UploadedResults& results) {
+  constexpr const char* statement = R"(
+    INSERT INTO job_results (job_id, summary)
+    SELECT id, $3 FROM jobs WHERE id = $1 AND attempt_token = $2 FOR NO KEY UPDATE RETURNING job_id)";
+  const std::string summary = results.summary.SerializeAsString();
+  if (transaction.query(statement, {attempt.job, attempt.token, Bytes{summary}}).empty()) return false;
+  store_files(transaction, attempt.job, results.files);
+  return true;
 }
 
 }  // namespace
@@ -68,13 +89,17 @@ std::optional<Claim> Queue::claim(const std::string& worker) {
   const Rows rows = database_.query(claim_statement, {worker, policy_.seconds, usual_max_running_jobs()});
   if (rows.empty()) return std::nullopt;
   const Row& row = rows[0];
-  return Claim{.attempt = {row.integer("id"), row.text("attempt_token")},
-               .number = row.integer("attempts"),
-               .job_age_seconds = row.real("age"),
-               .time_limit_seconds = row.real("time_limit_seconds"),
-               .run_seconds = row.real("run_seconds"),
-               .memory_limit_bytes = row.integer("memory_limit_bytes"),
-               .spec = stored_message<v1::JobSpec>(row, "spec")};
+  Claim claim;
+  claim.attempt = {row.integer("id"), row.text("attempt_token")};
+  claim.number = row.integer("attempts");
+  claim.job_age_seconds = row.real("age");
+  claim.time_limit_seconds = row.real("time_limit_seconds");
+  claim.run_seconds = row.real("run_seconds");
+  claim.memory_limit_bytes = row.integer("memory_limit_bytes");
+  claim.spec = stored_message<v1::JobSpec>(row, "spec");
+  if (row.has("checkpoint")) claim.checkpoint = stored_message<worker::v1::CheckpointInfo>(row, "checkpoint");
+  if (row.has("continued_job")) claim.continued_job = row.integer("continued_job");
+  return claim;
 }
 
 bool Queue::renew(const Attempt& attempt) {
@@ -82,36 +107,43 @@ bool Queue::renew(const Attempt& attempt) {
   return !database_.query(statement, {attempt.job, attempt.token, policy_.seconds}).empty();
 }
 
-bool Queue::report(const Attempt& attempt, double progress, const v1::Frame& frame) {
-  const std::string statement =
-      update_held_job("lease_expiry = now() + make_interval(secs => $3), progress = $4, frame = $5");
+bool Queue::report(const Attempt& attempt, double progress, const v1::Frame& frame, std::string_view preview) {
   const std::string bytes = frame.SerializeAsString();
-  return !database_.query(statement, {attempt.job, attempt.token, policy_.seconds, progress, Bytes{bytes}}).empty();
+  return !database_
+              .query(report_statement,
+                     {attempt.job, attempt.token, policy_.seconds, progress, Bytes{bytes}, Bytes{preview}})
+              .empty();
 }
 
-bool Queue::succeed(const Attempt& attempt, const v1::Summary& summary, const v1::Frame& final_frame,
-                    const ResultFiles& files) {
-  const std::string statement = update_held_job("state = 'succeeded', progress = 1, frame = $3");
+bool Queue::succeed(const Attempt& attempt, const Upload& upload) {
+  const std::string frame = upload.results.value().last_frame.SerializeAsString();
+  return end_attempt(attempt, upload, "state = 'succeeded', progress = 1, frame = $3", {Bytes{frame}});
+}
+
+bool Queue::fail(const Attempt& attempt, const std::string& reason, const Upload& upload) {
+  return end_attempt(attempt, upload, "state = 'failed', reason = $3", {escaped_lines(reason)});
+}
+
+bool Queue::hand_back(const Attempt& attempt, const Upload& upload) {
+  return end_attempt(attempt, upload,
+                     "state = 'queued', reason = format('worker %s stopped and handed the job back', worker)", {});
+}
+
+bool Queue::crash(const Attempt& attempt, const std::string& cause) {
+  return end_attempt(attempt, {}, crash_assignments, {cause, policy_.max_lost_attempts});
+}
+
+bool Queue::end_attempt(const Attempt& attempt, const Upload& upload, const std::string& assignments,
+                        std::vector<Parameter> values) {
+  values.insert(values.begin(), {attempt.job, attempt.token});
   bool held = false;
+  // The state goes last, since its change locks the job's owner, and its triggers look at what has been stored.
   database_.transact([&](Transaction& transaction) {
-    held = !transaction.query(statement, {attempt.job, attempt.token, Bytes{final_frame.SerializeAsString()}}).empty();
-    if (!held) return;
-    transaction.query("INSERT INTO job_results (job_id, summary) VALUES ($1, $2)",
-                      {attempt.job, Bytes{summary.SerializeAsString()}});
-    for (const auto& [name, content] : files) store_file(transaction, attempt.job, name, content);
+    held = (!upload.results || store_results(transaction, attempt, *upload.results)) &&
+           (!upload.checkpoint || replace_checkpoint(transaction, attempt, *upload.checkpoint)) &&
+           !transaction.query(update_held_job(assignments), values).empty();
   });
   return held;
-}
-
-bool Queue::fail(const Attempt& attempt, const std::string& reason) {
-  const std::string statement = update_held_job("state = 'failed', reason = $3");
-  return !database_.query(statement, {attempt.job, attempt.token, escaped_lines(reason)}).empty();
-}
-
-bool Queue::hand_back(const Attempt& attempt) {
-  const std::string statement =
-      update_held_job("state = 'queued', reason = format('worker %s stopped and handed the job back', worker)");
-  return !database_.query(statement, {attempt.job, attempt.token}).empty();
 }
 
 std::vector<LostAttempt> Queue::expire_leases() {

@@ -5,17 +5,10 @@
 #include <vector>
 
 #include "server/common/lease_policy.h"
-#include "server/common/protocol.h"
+#include "server/store/attempt.h"
 #include "server/store/database.h"
-#include "server/store/job_id.h"
 
 namespace epidis {
-
-/// One worker's hold on one job.
-struct Attempt {
-  JobId job = 0;
-  std::string token;
-};
 
 struct Claim {
   Attempt attempt;
@@ -25,6 +18,9 @@ struct Claim {
   double run_seconds = 0;               ///< What earlier attempts have used of it.
   std::int64_t memory_limit_bytes = 0;  ///< Zero is none.
   v1::JobSpec spec;
+  std::optional<worker::v1::CheckpointInfo> checkpoint;
+  std::optional<JobId> continued_job;
+  bool wrap_up = false;  ///< The job has ended, and the attempt holds only its wrap-up.
 };
 
 struct LostAttempt {
@@ -45,13 +41,15 @@ class Queue {
   /// Takes the queued job whose turn it is, if there is one. The name of the worker must be printable.
   [[nodiscard]] std::optional<Claim> claim(const std::string& worker);
   [[nodiscard]] bool renew(const Attempt& attempt);
-  [[nodiscard]] bool report(const Attempt& attempt, double progress, const v1::Frame& frame);
+  /// An empty `preview` leaves the stored one as it is.
+  [[nodiscard]] bool report(const Attempt& attempt, double progress, const v1::Frame& frame, std::string_view preview);
 
-  /// Stores the results and the final state in one transaction.
-  [[nodiscard]] bool succeed(const Attempt& attempt, const v1::Summary& summary, const v1::Frame& final_frame,
-                             const ResultFiles& files);
-  [[nodiscard]] bool fail(const Attempt& attempt, const std::string& reason);
-  [[nodiscard]] bool hand_back(const Attempt& attempt);
+  /// Each stores the upload and the new state in one transaction. That of a success must have results.
+  [[nodiscard]] bool succeed(const Attempt& attempt, const Upload& upload);
+  [[nodiscard]] bool fail(const Attempt& attempt, const std::string& reason, const Upload& upload);
+  [[nodiscard]] bool hand_back(const Attempt& attempt, const Upload& upload);
+  /// Queues the job again, or fails it if it has crashed too often. The cause must be printable.
+  [[nodiscard]] bool crash(const Attempt& attempt, const std::string& cause);
 
   /// Queues again each job whose lease has run out, or fails it if it has lost too many attempts.
   [[nodiscard]] std::vector<LostAttempt> expire_leases();
@@ -60,6 +58,9 @@ class Queue {
   [[nodiscard]] v1::QueueStatus status();
 
  private:
+  /// `assignments` number their `values` from $3.
+  [[nodiscard]] bool end_attempt(const Attempt& attempt, const Upload& upload, const std::string& assignments,
+                                 std::vector<Parameter> values);
   [[nodiscard]] Parameter usual_max_running_jobs() const;
 
   Database& database_;

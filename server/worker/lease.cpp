@@ -11,7 +11,7 @@
 namespace epidis {
 
 Lease::Lease(QueueClient& client, const worker::v1::Assignment& assignment, std::stop_source work)
-    : client_(client), attempt_(assignment.attempt()), work_(std::move(work)) {
+    : client_(client), attempt_(assignment.attempt()), work_(std::move(work)), holds_job_(!assignment.wrap_up()) {
   const std::chrono::milliseconds interval(
       google::protobuf::util::TimeUtil::DurationToMilliseconds(assignment.renew_interval()));
   keeper_ = std::jthread([this, interval](const std::stop_token& stop) { keep(interval, stop); });
@@ -26,15 +26,16 @@ void Lease::set_progress(double fraction, v1::Frame frame) {
   unsent_ = std::move(request);
 }
 
+void Lease::set_preview(std::string json) {
+  const std::lock_guard lock(mutex_);
+  unsent_preview_ = std::move(json);
+}
+
 void Lease::keep(std::chrono::milliseconds interval, const std::stop_token& stop) {
   bool in_touch = true;
   while (sleep_for(interval, stop)) {
     try {
-      const auto progress = take_due_progress();
-      if (!(progress ? client_.report(*progress, stop) : client_.renew(attempt_, stop))) {
-        work_.request_stop();
-        return;
-      }
+      if (!renew(stop)) return;
       in_touch = true;
     } catch (const std::exception& error) {
       if (std::exchange(in_touch, false) && !stop.stop_requested()) {
@@ -45,13 +46,21 @@ void Lease::keep(std::chrono::milliseconds interval, const std::stop_token& stop
   }
 }
 
+bool Lease::renew(const std::stop_token& stop) {
+  if (holds_job_) {
+    const auto progress = take_due_progress();
+    if (progress ? client_.report(*progress, stop) : client_.renew(attempt_, /*wrap_up=*/false, stop)) return true;
+    holds_job_ = false;
+    work_.request_stop();
+  }
+  return client_.renew(attempt_, /*wrap_up=*/true, stop);
+}
+
 std::optional<worker::v1::ReportProgressRequest> Lease::take_due_progress() {
-  // Each report is stored for good. At this pace a run of a week leaves about ten thousand.
-  const Clock::time_point now = Clock::now();
-  const Clock::duration pause = std::min<Clock::duration>((now - start_) / 200, std::chrono::minutes(1));
   const std::lock_guard lock(mutex_);
-  if (!unsent_ || now - last_report_ < pause) return std::nullopt;
-  last_report_ = now;
+  if (!unsent_ || !reports_.due()) return std::nullopt;
+  reports_.done();
+  unsent_->set_preview_json(std::exchange(unsent_preview_, {}));
   return std::exchange(unsent_, std::nullopt);
 }
 

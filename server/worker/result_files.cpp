@@ -160,7 +160,8 @@ std::string summary_json(const std::string& name, const v1::Summary& summary) {
 
 }  // namespace
 
-ResultFiles result_files(const v1::JobSpec& spec, const Problem& problem, const Results& results) {
+ResultFiles result_files(const v1::JobSpec& spec, const Problem& problem, const Results& results,
+                         const Provenance& provenance) {
   const ReportTexts texts{summary_json(spec.name(), summarise(results)), history_csv(results.history), to_toml(spec),
                           spec.output().project_on(), constants_in_use(spec)};
   ResultFiles files{{"lines.csv", lines_csv(results.lines)},
@@ -168,6 +169,7 @@ ResultFiles result_files(const v1::JobSpec& spec, const Problem& problem, const 
                     {"history.csv", texts.history_csv},
                     {"summary.json", texts.summary_json},
                     {"job.toml", texts.job_toml}};
+  files["provenance.json"] = provenance_json(provenance, spec, texts.constants);
   files["report.html"] = report_html(problem, results, texts);
   files.merge(paraview_files(results, problem.sample.cell_size));
   return files;

@@ -125,8 +125,8 @@ void ServiceTest::stop_service() {
   EXPECT_EQ(finish(*service).status, 0);
 }
 
-std::unique_ptr<Process> ServiceTest::start_worker() {
-  Command worker = command("epidis-worker", {});
+std::unique_ptr<Process> ServiceTest::start_worker(const Arguments& options) {
+  Command worker = command("epidis-worker", options);
   worker.environment["EPIDIS_TOKEN"] = worker_token;
   return std::make_unique<Process>(worker);
 }

@@ -77,7 +77,7 @@ class ServiceTest : public ProgramTest {
  protected:
   void start_service(int workers, const Arguments& options = {});
   void stop_service();
-  [[nodiscard]] std::unique_ptr<Process> start_worker();
+  [[nodiscard]] std::unique_ptr<Process> start_worker(const Arguments& options = {});
   /// The child of `epidis serve` that runs this program. Nothing while it is being restarted.
   [[nodiscard]] std::optional<pid_t> service_child(const std::string& program) const;
 

@@ -41,12 +41,14 @@ TEST_F(Recovery, EngineFailureEndsTheJobButNotTheWorker) {
 }
 
 TEST_F(Recovery, JobOfAKilledWorkerIsRetriedUntilItHasLostTooMany) {
-  start_service(1, {"--lease", "2", "--max-lost-attempts", "2"});
+  start_service(0, {"--lease", "2", "--max-lost-attempts", "2"});
   const std::string id = submit(endless_job);
   for (const int attempt : {1, 2}) {
+    const auto worker = start_worker({"--checkpoint-interval", "3600"});
     ASSERT_TRUE(reaches(id, "running", attempt));
-    kill_child("epidis-worker");
+    worker->signal(SIGKILL);
   }
+  const auto worker = start_worker();
   ASSERT_TRUE(reaches(id, "failed", 2));
   EXPECT_THAT(status(id).reason, HasSubstr("lost 2 of 2"));
   EXPECT_THAT(metrics(), HasSubstr("epidis_attempts_total{outcome=\"lost\"} 2\n"));

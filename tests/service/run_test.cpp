@@ -188,7 +188,8 @@ TEST_F(PrivateRun, FailedJobExitsWithItsReason) {
   const Exit exit = epidis({"run", failing_job, "--out", out});
   EXPECT_EQ(exit.status, 1);
   EXPECT_THAT(exit.errors, ContainsRegex("job 1 failed: .+"));
-  EXPECT_TRUE(fs::is_empty(out));
+  EXPECT_FALSE(fs::exists(out / "summary.json"));
+  EXPECT_THAT(read_file(out / "unfinished/summary.json"), HasSubstr("ended early"));
 }
 
 TEST_F(PrivateRun, RefusesAnUnwritableFolderBeforeItStarts) {

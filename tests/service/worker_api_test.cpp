@@ -7,7 +7,37 @@
 namespace epidis::test {
 namespace {
 
-using WorkerApi = RawApiTest;
+class WorkerApi : public RawApiTest {
+ protected:
+  grpc::StatusCode save(const worker::v1::Attempt& attempt, std::string_view bytes, std::int64_t announced_size) {
+    Workers stub(channel);
+    CallContext context(worker_token, std::chrono::seconds(60), {});
+    worker::v1::SaveCheckpointResponse response;
+    const auto upload = stub.SaveCheckpoint(context.get(), &response);
+    worker::v1::SaveCheckpointRequest request;
+    *request.mutable_head()->mutable_attempt() = attempt;
+    request.mutable_head()->mutable_checkpoint()->set_size_bytes(announced_size);
+    upload->Write(request);
+    for (const std::string_view chunk : split_into_chunks(bytes)) {
+      request.mutable_checkpoint_part()->set_data(std::string(chunk));
+      upload->Write(request);
+    }
+    upload->WritesDone();
+    return upload->Finish().error_code();
+  }
+
+  Reply<std::string> read_checkpoint(const worker::v1::Attempt& attempt) {
+    Workers stub(channel);
+    CallContext context(worker_token, std::chrono::seconds(60), {});
+    worker::v1::ReadCheckpointRequest request;
+    *request.mutable_attempt() = attempt;
+    const auto download = stub.ReadCheckpoint(context.get(), request);
+    Reply<std::string> reply;
+    for (worker::v1::CheckpointPart part; download->Read(&part);) reply.message += part.data();
+    reply.status = download->Finish();
+    return reply;
+  }
+};
 
 TEST_F(WorkerApi, EachJobGoesToOneWorker) {
   connect();
@@ -41,12 +71,34 @@ TEST_F(WorkerApi, StaleAttemptCanWriteNothing) {
   EXPECT_EQ(finish_attempt(outcome, {}), grpc::ABORTED);
   outcome.mutable_hand_back();
   EXPECT_EQ(finish_attempt(outcome, {}), grpc::ABORTED);
+  outcome.mutable_crash();
+  EXPECT_EQ(finish_attempt(outcome, {}), grpc::ABORTED);
+  outcome.mutable_wrap_up();
+  EXPECT_EQ(finish_attempt(outcome, {}), grpc::ABORTED);
+  EXPECT_EQ(save(current, "current", 7), grpc::OK);
+  EXPECT_EQ(save(stale, "stale", 5), grpc::ABORTED);
+  EXPECT_EQ(read_checkpoint(stale).status.error_code(), grpc::ABORTED);
+  EXPECT_EQ(read_checkpoint(current).message, "current");
   EXPECT_EQ(status(id).progress, 0);
 
   EXPECT_EQ(succeed(current, {{"who", "current"}}), grpc::OK);
   EXPECT_EQ(succeed(current, {{"who", "twice"}}), grpc::ABORTED);
   ASSERT_EQ(epidis({"get", id, "--out", out}).status, 0);
   EXPECT_EQ(read_file(out / "who"), "current");
+}
+
+TEST_F(WorkerApi, OnlyAWholeCheckpointReplacesTheLast) {
+  connect({"--lease", "600"});
+  const std::string id = submit(quick_job);
+  const auto attempt = claim().attempt();
+  std::string large;
+  while (large.size() < 5 * max_chunk_bytes / 2) large += std::to_string(large.size()) + '\0';
+  ASSERT_EQ(save(attempt, "first", 5), grpc::OK);
+  ASSERT_EQ(save(attempt, large, std::ssize(large)), grpc::OK);
+  EXPECT_EQ(save(attempt, "cut short", 100), grpc::INVALID_ARGUMENT);
+  EXPECT_EQ(save(attempt, "too long", 3), grpc::INVALID_ARGUMENT);
+  EXPECT_EQ(save(attempt, "huge", std::int64_t{1} << 40), grpc::RESOURCE_EXHAUSTED);
+  EXPECT_TRUE(read_checkpoint(attempt).message == large);
 }
 
 TEST_F(WorkerApi, JobOfASilentWorkerSucceedsOnAnother) {

@@ -1,0 +1,4 @@
+add_python_test(Durability.JobsGoOnFromCheckpoints resume_test)
+add_python_test(Durability.JobsThatEndEarlyKeepTheirFrames early_end_test)
+add_python_test(Durability.BackupsAndEarlierFormatsOpen stored_test)
+add_python_test(Durability.RandomFaultsLoseNothing faults_test)
