@@ -123,7 +123,7 @@ class Resuming(ServiceTest):
             worker = self.start_worker(server, OFTEN)
             server.await_checkpoint(job, beyond=saved)
             worker.end()
-            eventually(lambda: server.client.status(job)["state"] != "running", "the lease to run out")
+            eventually(lambda: bool(server.client.status(job)["state"] != "running"), "the lease to run out")
             self.assertEqual(server.client.status(job)["state"], "queued")
             saved = server.await_checkpoint(job)
 
