@@ -116,6 +116,9 @@ Json mix_json(const Mix& mix) {
                          {"unit", unit_of(constant)},
                          {"status", status_name(constant.provenance)},
                          {"source", constant.source}});
+      if (constant.uncertainty.empty()) continue;
+      sources.back()["uncertainty"] = parse_quantity(constant.uncertainty, plain_notation(unit_of(constant)));
+      sources.back()["uncertainty_source"] = constant.uncertainty_source;
     }
     constants[entry.key] = {{"value", entry.value ? Json(*entry.value) : Json()},
                             {"unit", entry.unit},
@@ -142,6 +145,8 @@ std::string describe_constants(const Mix& mix) {
     for (const auto& [crystal, constant] : entry.shares) {
       rows.push_back(
           {alloy ? "  " + crystal : entry.key, constant.text, status_name(constant.provenance), constant.source});
+      if (constant.uncertainty.empty()) continue;
+      rows.push_back({"", "± " + constant.uncertainty, "", constant.uncertainty_source});
     }
   }
   std::vector<std::string> shares;

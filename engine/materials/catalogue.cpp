@@ -32,7 +32,12 @@ Provenance provenance_named(const std::string& name) {
 
 Constant read_constant(const toml::node& entry) {
   const std::string text = text_at(entry, "value");
-  return {parse_quantity(text), text, provenance_named(text_at(entry, "status")), text_at(entry, "source")};
+  Constant constant{parse_quantity(text), text, provenance_named(text_at(entry, "status")), text_at(entry, "source")};
+  if (entry.at_path("uncertainty")) {
+    constant.uncertainty = text_at(entry, "uncertainty");
+    constant.uncertainty_source = text_at(entry, "uncertainty_source");
+  }
+  return constant;
 }
 
 Crystal read_crystal(const DataFile& file) {

@@ -20,6 +20,8 @@ struct Constant {
   std::string text;  ///< As the data file writes it, with its unit.
   Provenance provenance = Provenance::given;
   std::string source;
+  std::string uncertainty{};  ///< With its unit, as the source states it. Empty unless a source does.
+  std::string uncertainty_source{};
 };
 
 /// An element or a binary compound.
