@@ -45,10 +45,11 @@ add_library(
   ${CMAKE_CURRENT_BINARY_DIR}/examples.cpp)
 target_link_libraries(epidis_client PUBLIC epidis_common PRIVATE epidis_paradis nlohmann_json::nlohmann_json)
 
-add_executable(epidis cli/account_arguments.cpp cli/job_arguments.cpp cli/main.cpp)
-target_link_libraries(epidis PRIVATE epidis_client CLI11::CLI11)
+add_executable(epidis cli/account_arguments.cpp cli/fit_arguments.cpp cli/job_arguments.cpp cli/main.cpp)
+target_link_libraries(epidis PRIVATE epidis_client epidis_fit_commands CLI11::CLI11)
 # These only read the command line, so optimising them would only slow the build.
 target_compile_options(epidis PRIVATE -O0)
 
 add_subdirectory(export)
+add_subdirectory(fit)
 add_subdirectory(reference)

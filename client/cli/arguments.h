@@ -117,6 +117,7 @@ inline void add_out_option(CLI::App& command, const std::string& usual, Argument
 /// From `run` to `delete`.
 void add_job_commands(CLI::App& app, Arguments& arguments);
 void add_sweep_commands(CLI::App& app, Arguments& arguments);
+void add_fit_commands(CLI::App& app, Arguments& arguments);
 void add_account_commands(CLI::App& app, Arguments& arguments);
 
 }  // namespace epidis

@@ -51,6 +51,7 @@ std::string offer_words(const std::vector<std::string>& words) {
 std::string offer_values(const std::string& value) {
   if (value == "FILE") return "_epidis_offer_paths -d; _epidis_offer_paths -f -X '!*.[tT][oO][mM][lL]'";
   if (value == "DATA") return "_epidis_offer_paths -d; _epidis_offer_paths -f -X '!*.data'";
+  if (value == "CSV") return "_epidis_offer_paths -f";
   if (value == "DIR") return "_epidis_offer_paths -d";
   if (value == "KEY=VALUE" || value == "KEY=VALUES")
     return "compopt -o nospace 2>/dev/null; " + offer_words(settable_keys()) + " -S =";

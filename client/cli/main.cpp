@@ -173,6 +173,7 @@ ExitStatus dispatch(int argc, char** argv) {
   add_check_command(app, arguments);
   add_job_commands(app, arguments);
   add_sweep_commands(app, arguments);
+  add_fit_commands(app, arguments);
   add_paradis_commands(app, arguments);
   add_serve_command(app, arguments);
   add_account_commands(app, arguments);
