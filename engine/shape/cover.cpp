@@ -5,11 +5,6 @@
 namespace epidis::faceted {
 namespace {
 
-// How far from its seed, in cell sizes, a piece is known to lie in the region, is used, and is relied on. The
-// differences leave its edges room to move.
-constexpr double tested_reach = 1;
-constexpr double used_reach = 0.875;
-constexpr double trusted_reach = used_reach - frame_margin;
 constexpr double least_width = 10 * resolution;
 
 /// Adds the parts of the polygon that are not behind all the planes.
@@ -41,51 +36,14 @@ class Coverer {
   }
 
  private:
-  struct Obstacle {
-    Polygon corners;
-    Plane plane;
-    double distance = 0;
-  };
-
-  [[nodiscard]] Box frame_around(const Vector3& seed, double reach) const {
-    const double half = reach * region_.cell_size;
-    return {Vector3(seed.x() - half, seed.y() - half, region_.levels.low),
-            Vector3(seed.x() + half, seed.y() + half, region_.levels.high)};
-  }
-
-  /// The images of the boundary in the frame, nearest first.
-  [[nodiscard]] std::vector<Obstacle> obstacles_around(const Vector3& seed, const Box& frame) const {
-    std::vector<Obstacle> obstacles;
-    for (const Face& face : region_.boundary) {
-      for (const Vector3& shift : image_shifts(bounds(face.corners), frame, region_.cell_size, resolution)) {
-        const double distance = (nearest_point(face.corners, face.normal, seed - shift) + shift - seed).norm();
-        obstacles.push_back({shifted(face.corners, shift), plane_of(face).shifted(shift), distance});
-      }
-    }
-    std::ranges::stable_sort(obstacles, {}, &Obstacle::distance);
-    return obstacles;
-  }
-
-  /// A straight way from the seed leaves the region by a face that has the seed behind it, so the planes of those
-  /// faces are enough. Then each plane goes that the others make needless.
-  void add_piece(const Vector3& seed, const Face& target) {
-    const Box frame = frame_around(seed, tested_reach);
-    const std::vector<Obstacle> obstacles = obstacles_around(seed, frame);
-    std::vector<Plane> planes = box_planes(frame);
-    const auto own = std::ssize(planes);
-    const auto intrudes = [&](const Obstacle& obstacle) { return enters(obstacle.corners, planes); };
-    if (target.behind != target.ahead) planes.push_back(plane_of(target));
-    for (const Obstacle& obstacle : obstacles) {
-      if (obstacle.plane.height(seed) < -rounding && intrudes(obstacle)) planes.push_back(obstacle.plane);
-    }
-    for (auto i = std::ssize(planes) - 1; i > own; --i) {
-      const Plane plane = planes[i];
-      planes.erase(planes.begin() + i);
-      if (std::ranges::any_of(obstacles, intrudes)) planes.insert(planes.begin() + i, plane);
-    }
-    planes.erase(planes.begin(), planes.begin() + own);
-    trusted_.push_back(make_piece(planes, frame_around(seed, trusted_reach), region_.cell_size).frame);
-    pieces_.push_back(make_piece(std::move(planes), frame_around(seed, used_reach), region_.cell_size));
+  bool add_piece(const Vector3& seed, const Face& target) {
+    const bool is_boundary = target.behind != target.ahead;
+    auto piece = piece_at(region_, seed, is_boundary ? std::optional(plane_of(target)) : std::nullopt);
+    if (!piece) return false;
+    pieces_.push_back(std::move(*piece));
+    const Box trusted = region_.frame_around(seed, piece_reach - frame_margin);
+    trusted_.push_back(make_piece(pieces_.back().planes, trusted, region_.cell_size).frame);
+    return true;
   }
 
   /// Whether the piece reaches the target's plane from behind, or passes through a target inside the region.
@@ -118,14 +76,13 @@ class Coverer {
     if (is_sliver(target.corners, least_width)) return;
     std::vector<Polygon> parts{target.corners};
     note_seams(target.corners, target);
-    for (std::size_t piece = 0; !parts.empty(); ++piece) {
-      const bool is_new = piece == pieces_.size();
-      const Polygon seeded = is_new ? *std::ranges::max_element(parts, {}, area) : Polygon();
-      if (is_new) {
-        note_seams(seeded, target);
-        add_piece(middle(seeded), target);
-      }
+    for (std::size_t piece = 0; piece < pieces_.size() && !parts.empty(); ++piece) {
       parts = uncovered(std::move(parts), piece, target);
+    }
+    while (!parts.empty()) {
+      const Polygon seeded = *std::ranges::max_element(parts, {}, area);
+      note_seams(seeded, target);
+      if (add_piece(middle(seeded), target)) parts = uncovered(std::move(parts), pieces_.size() - 1, target);
       // What its own piece does not touch is below the resolution.
       std::erase(parts, seeded);
     }
@@ -171,18 +128,6 @@ class Coverer {
 };
 
 }  // namespace
-
-Piece make_piece(std::vector<Plane> planes, const Box& frame, double cell_size) {
-  Piece piece{std::move(planes), frame};
-  for (int axis = 0; axis < 2; ++axis) {
-    piece.is_endless[axis] =
-        std::ranges::all_of(piece.planes, [&](const Plane& plane) { return plane.normal[axis] == 0; });
-    if (!piece.is_endless[axis]) continue;
-    piece.frame.min()[axis] = 0;
-    piece.frame.max()[axis] = cell_size;
-  }
-  return piece;
-}
 
 std::vector<Piece> cover(const Region& region, const std::vector<Face>& targets) {
   return Coverer(region, targets).run();

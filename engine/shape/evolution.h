@@ -12,7 +12,9 @@ struct Epoch {
   Front front;
 };
 
-/// Takes `solid` through a step, and returns at least one epoch. They refer to `drive`. Throws `ShapeError`.
-[[nodiscard]] std::vector<Epoch> evolve(Solid& solid, const Layout& layout, std::size_t step, const Drive& drive);
+/// Takes `solid` through a step, and returns at least one epoch. They refer to `drive`. Throws `ShapeError`,
+/// also if `work`, to which it adds its own, passes a limit.
+[[nodiscard]] std::vector<Epoch> evolve(Solid& solid, const Layout& layout, std::size_t step, const Drive& drive,
+                                        double& work);
 
 }  // namespace epidis::faceted

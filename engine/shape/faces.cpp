@@ -11,6 +11,18 @@ auto kind(const Face& face) {
   return std::tuple(face.behind, face.ahead, face.normal.x(), face.normal.y(), face.normal.z());
 }
 
+/// A notch can be far wider than the resolution and still have too little area to show.
+bool bridges_notch(const Polygon& whole, std::span<const Polygon* const> parts, const Vector3& normal) {
+  for (std::size_t i = 0; i < whole.size(); ++i) {
+    const Vector3 point = (whole[i] + whole[(i + 1) % whole.size()]) / 2;
+    const auto touches = [&](const Polygon* part) {
+      return (nearest_point(*part, normal, point) - point).norm() < resolution;
+    };
+    if (std::ranges::none_of(parts, touches)) return true;
+  }
+  return false;
+}
+
 /// The hull, if the polygons fill it.
 std::optional<Polygon> convex_union(std::span<const Polygon* const> polygons, const Vector3& normal) {
   std::vector<Vector3> corners;
@@ -20,7 +32,10 @@ std::optional<Polygon> convex_union(std::span<const Polygon* const> polygons, co
     sum += area(*polygon);
   }
   Polygon whole = hull(std::move(corners), normal, resolution / 10);
-  if (area(whole) - sum > resolution / 10 * perimeter(whole)) return std::nullopt;
+  // More than two can enclose a hole, which only its area shows.
+  const double slack = polygons.size() > 2 ? rounding / 100 : resolution / 10;
+  if (area(whole) - sum > slack * perimeter(whole)) return std::nullopt;
+  if (polygons.size() > 1 && bridges_notch(whole, polygons, normal)) return std::nullopt;
   return whole;
 }
 

@@ -2,22 +2,22 @@
 
 #include <algorithm>
 
+#include "engine/shape/cover.h"
 #include "engine/shape/faces.h"
 
 namespace epidis::faceted {
 namespace {
 
-/// The air in an etch. In growth, the crystal with its voids.
+constexpr double least_notch = 10 * resolution;
+constexpr int most_mending_rounds = 8;
+
 Region advancing_region(const Solid& solid, const Drive& drive) {
   const Range levels = levels_of(solid.faces());
   const double size = solid.partition().cell_size();
   Region region{size, {levels.low - 2 * size, levels.high + 2 * size}, {}};
-  const auto is_inside = [&](Filling filling) {
-    return filling != mask_material && (filling == open_air) == (drive.filling == open_air);
-  };
   for (const Face& face : solid.faces()) {
-    if (is_inside(face.behind) == is_inside(face.ahead)) continue;
-    region.boundary.push_back(is_inside(face.behind) ? face : flipped(face));
+    if (drive.advances(face.behind) == drive.advances(face.ahead)) continue;
+    region.boundary.push_back(drive.advances(face.behind) ? face : flipped(face));
   }
   return region;
 }
@@ -57,13 +57,55 @@ std::vector<Face> Drive::front_faces(const Solid& solid) const {
 }
 
 Front::Front(const Solid& solid, Partition start, const Drive& drive)
-    : start_(std::move(start)), drive_(&drive), consumed_levels_(consumed_levels(start_, drive)) {
-  const std::vector<Face> faces = drive.front_faces(solid);
-  for (const Face& face : faces) speed_ = std::max(speed_, drive.rates.of(face.normal));
+    : start_(std::move(start)),
+      drive_(&drive),
+      consumed_levels_(consumed_levels(start_, drive)),
+      faces_(drive.front_faces(solid)) {
+  for (const Face& face : faces_) speed_ = std::max(speed_, drive.rates.of(face.normal));
   if (speed_ == 0) return;
-  const Region region = advancing_region(solid, drive);
-  const Motion motion{drive.rates, drive.rates.facets(faces), region.cell_size, drive.mask};
-  pieces_ = set_moving(cover(region, faces), rooms_in_use(region, drive.mask, consumed_levels_), motion);
+  region_ = advancing_region(solid, drive);
+  rooms_ = rooms_in_use(region_, drive.mask, consumed_levels_);
+  pieces_ = moving(cover(region_, faces_));
+}
+
+std::vector<MovingPiece> Front::moving(const std::vector<Piece>& pieces) const {
+  return set_moving(pieces, rooms_, {drive_->rates, drive_->rates.facets(faces_), region_.cell_size, drive_->mask});
+}
+
+bool Front::has_forerunner(const Vector3& point, const Vector3& normal, double time) const {
+  const Vector3 origin = point - drive_->rates.of(normal) * time * normal;
+  return std::ranges::any_of(faces_, [&](const Face& face) {
+    return face.normal == normal && std::abs(plane_of(face).height(origin)) < least_notch &&
+           (nearest_point(face.corners, normal, origin) - origin).norm() < least_notch;
+  });
+}
+
+void Front::try_to_bury(const Vector3& point, double time) {
+  const auto passes = [&](const Plane& plane) {
+    return plane.height(point) < drive_->rates.of(plane.normal) * time - least_notch;
+  };
+  const std::optional<Piece> piece = piece_near(region_, point, passes);
+  const std::vector<Vector3> corners = piece ? piece->body().corners() : Polygon();
+  if (corners.empty() || !drive_->advances(start_.filling(start_.cell_at(middle(corners))))) return;
+  for (MovingPiece& part : moving({*piece})) {
+    if (part.holds(point, time, region_.cell_size, least_notch)) pieces_.push_back(std::move(part));
+  }
+}
+
+Solid Front::mend(double time) {
+  for (int round = 0;; ++round) {
+    Solid solid(after(time));
+    if (round == most_mending_rounds || pieces_.empty()) return solid;
+    const auto known = std::ssize(pieces_);
+    for (const Face& face : drive_->front_faces(solid)) {
+      const Vector3 point = middle(face.corners);
+      const auto buries = [&](const MovingPiece& piece) { return piece.holds(point, time, region_.cell_size, 0); };
+      if (has_forerunner(point, face.normal, time) || std::any_of(pieces_.begin() + known, pieces_.end(), buries))
+        continue;
+      try_to_bury(point, time);
+    }
+    if (std::ssize(pieces_) == known) return solid;
+  }
 }
 
 Partition Front::after(double time) const {
@@ -79,16 +121,14 @@ Partition Front::after(double time) const {
   return partition;
 }
 
-double Front::time_to_mask_edge(const Solid& solid, double limit) const {
-  for (const Face& face : solid.faces()) {
-    const bool is_in_the_way = (face.behind == mask_material && drive_->consumes(face.ahead)) ||
-                               (face.ahead == mask_material && drive_->consumes(face.behind));
-    if (!is_in_the_way || face.normal.z() != 0) continue;
+double Front::time_to_mask_edge(double limit) const {
+  if (drive_->mask == nullptr) return limit;
+  for (const Face& face : drive_->mask->walls) {
     for (std::size_t i = 0; i < face.corners.size(); ++i) {
       const std::array edge{face.corners[i], face.corners[(i + 1) % face.corners.size()]};
       double time = limit;
       for (const MovingPiece& piece : pieces_) time = piece.time_to_reach(edge, start_.cell_size(), time);
-      if (time * speed_ > resolution / 2) limit = time;
+      if (time > 0) limit = time;
     }
   }
   return limit;

@@ -4,6 +4,7 @@
 
 #include "engine/shape/moving_piece.h"
 #include "engine/shape/rates.h"
+#include "engine/shape/solid.h"
 
 namespace epidis::faceted {
 
@@ -15,6 +16,10 @@ struct Drive {
 
   /// The faces that are open to the air, with normals the way that they move.
   [[nodiscard]] std::vector<Face> front_faces(const Solid& solid) const;
+  /// The air in an etch. In growth, the crystal with its voids.
+  [[nodiscard]] bool advances(Filling other) const {
+    return other != mask_material && (other == open_air) == (filling == open_air);
+  }
   [[nodiscard]] bool consumes(Filling other) const {
     return filling == open_air ? is_crystal(other) : other == open_air;
   }
@@ -31,14 +36,26 @@ class Front {
   /// Of the fastest face at the start.
   [[nodiscard]] double speed() const { return speed_; }
   [[nodiscard]] Partition after(double time) const;
+  /// The pieces under a facet can part as it shrinks, and leave a notch in it. This adds pieces that fill those which
+  /// there are at `time`, and returns the shape then.
+  Solid mend(double time);
   /// When it first reaches an edge of the mask that it does not touch yet, or `limit`.
-  [[nodiscard]] double time_to_mask_edge(const Solid& solid, double limit) const;
+  [[nodiscard]] double time_to_mask_edge(double limit) const;
 
  private:
+  [[nodiscard]] std::vector<MovingPiece> moving(const std::vector<Piece>& pieces) const;
+  /// Whether a face of the start has moved straight to the point.
+  [[nodiscard]] bool has_forerunner(const Vector3& point, const Vector3& normal, double time) const;
+  /// Adds a piece that overtakes the point before `time`, if one is found.
+  void try_to_bury(const Vector3& point, double time);
+
   Partition start_;
   const Drive* drive_ = nullptr;
   double speed_ = 0;
   Range consumed_levels_;
+  std::vector<Face> faces_;
+  Region region_;
+  std::vector<Piece> rooms_;
   std::vector<MovingPiece> pieces_;
 };
 

@@ -38,6 +38,7 @@ ShapeHistory::ShapeHistory(ShapePlan plan) {
   const MaskRooms* mask = layout.mask_levels ? &(record->mask = mask_rooms(layout)) : nullptr;
   Solid solid = starting_solid(layout);
   record->start = std::make_shared<Shape>(solid, layout.plate_bottom, [](const Vector3&) { return 0.0; });
+  double work = 0;
   for (std::size_t step = 0; step < layout.steps.size(); ++step) {
     if (layout.steps[step].strips_mask) {
       solid = without_mask(solid);
@@ -45,7 +46,7 @@ ShapeHistory::ShapeHistory(ShapePlan plan) {
     }
     record->drives.push_back(
         {Rates(layout, step, record->mask.walls), layout.steps[step].layer.value_or(open_air), mask});
-    record->steps.push_back(evolve(solid, layout, step, record->drives.back()));
+    record->steps.push_back(evolve(solid, layout, step, record->drives.back(), work));
   }
   record_ = record;
 }

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/shape/cover.h"
+#include "engine/shape/piece.h"
 #include "engine/shape/plan.h"
 
 namespace epidis::faceted {

@@ -76,10 +76,11 @@ MovingPiece set_moving(const Share& share, const Piece& room, const Motion& moti
   return moving;
 }
 
-bool touches(const std::vector<MovingPlane>& planes, const Vector3& start, const Vector3& end, double time) {
+bool touches(const std::vector<MovingPlane>& planes, const Vector3& start, const Vector3& end, double time,
+             double slack = 0) {
   Range shares{0, 1};
   for (const auto& [plane, rate] : planes) {
-    const double lead = rate > 0 ? rate * time : resolution;
+    const double lead = slack + (rate > 0 ? rate * time : resolution);
     const double first = plane.height(start) - lead;
     const double last = plane.height(end) - lead;
     if (first > 0 && last > 0) return false;
@@ -98,12 +99,22 @@ std::vector<Plane> MovingPiece::planes_after(double time) const {
   return moved;
 }
 
+bool MovingPiece::holds(const Vector3& point, double time, double cell_size, double depth) const {
+  return std::ranges::any_of(image_shifts(frame, Box(point), cell_size, 0), [&](const Vector3& shift) {
+    return std::ranges::all_of(planes, [&](const MovingPlane& moving) {
+      return moving.plane.height(point - shift) < moving.rate * time - depth;
+    });
+  });
+}
+
 double MovingPiece::time_to_reach(const std::array<Vector3, 2>& edge, double cell_size, double limit) const {
   std::vector<MovingPlane> all = planes;
   for (const Plane& plane : box_planes(frame)) all.push_back({plane});
   for (const Vector3& shift : image_shifts(frame, bounds(edge), cell_size, -resolution)) {
     const auto has_reached = [&](double time) { return touches(all, edge[0] - shift, edge[1] - shift, time); };
     if (!has_reached(limit)) continue;
+    // A smaller gap would never close, since a move that small is not kept.
+    if (touches(all, edge[0] - shift, edge[1] - shift, 0, 2 * resolution)) return 0;
     double early = 0;
     for (int halving = 0; halving < 52; ++halving) {
       const double time = (early + limit) / 2;

@@ -18,7 +18,9 @@ struct MovingPiece {
   std::vector<MovingPlane> planes;
 
   [[nodiscard]] std::vector<Plane> planes_after(double time) const;
-  /// When some image of it first touches the edge, or `limit`.
+  /// Whether the point lies more than `depth` inside some image of it.
+  [[nodiscard]] bool holds(const Vector3& point, double time, double cell_size, double depth) const;
+  /// When some image of it first touches the edge, or `limit`. It is 0 if one does already.
   [[nodiscard]] double time_to_reach(const std::array<Vector3, 2>& edge, double cell_size, double limit) const;
 };
 

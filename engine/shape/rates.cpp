@@ -88,6 +88,10 @@ std::string Rates::name(const Vector3& normal) const {
                      outward.z());
 }
 
+bool Rates::suffice_for(const std::vector<Face>& front) const {
+  return std::ranges::all_of(front, [&](const Face& face) { return given(face.normal) || of_wall(face.normal); });
+}
+
 void Rates::check(const std::vector<Face>& front, bool is_start) const {
   for (const Face& face : front) {
     const Wall* bare = wall(face.normal);

@@ -24,6 +24,7 @@ class Rates {
   /// Of a wall of the mask with no given rate: the fastest that the Wulff shape advances along its normal.
   [[nodiscard]] std::optional<double> of_wall(const Vector3& normal) const;
   [[nodiscard]] double of(const Vector3& normal) const { return given(normal).value_or(of_wall(normal).value_or(0)); }
+  [[nodiscard]] bool suffice_for(const std::vector<Face>& front) const;
   /// Throws `ShapeError` if a face of the front has no rate.
   void check(const std::vector<Face>& front, bool is_start) const;
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/shape/cover.h"
 #include "engine/shape/faces.h"
 #include "engine/shape/history.h"
 

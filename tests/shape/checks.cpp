@@ -238,6 +238,8 @@ void check_step(const ShapeHistory& history, std::size_t index, std::mt19937& ra
   VolumeCheck(history, index).run();
 }
 
+}  // namespace
+
 ShapePlan moved_and_cut(ShapePlan plan) {
   const auto move = [&](Body& planes) {
     for (HalfSpace& plane : planes) plane.distance += plan.cell_size * plane.normal.dot(Vector3(0.3713, -0.2291, 0));
@@ -252,8 +254,6 @@ ShapePlan moved_and_cut(ShapePlan plan) {
   plan.steps = std::move(steps);
   return plan;
 }
-
-}  // namespace
 
 Vector3 vector_area(const Face& face) {
   Vector3 sum = Vector3::Zero();
@@ -293,17 +293,15 @@ std::string first_fault(const ShapeHistory& history) {
   return {};
 }
 
-std::string first_difference(const ShapeHistory& history) {
+double largest_difference(const ShapeHistory& history) {
   const ShapePlan& plan = history.plan();
   const ShapeHistory other(moved_and_cut(plan));
+  double largest = 0;
   for (std::size_t step = 0; step < plan.steps.size(); ++step) {
     const double gain = crystal_gain(*history.during(step, plan.steps[step].duration));
-    const double other_gain = crystal_gain(*other.during(2 * step + 1, plan.steps[step].duration));
-    if (std::abs(gain - other_gain) > 100 * slack * plan.cell_size * plan.cell_size) {
-      return fmt::format("step {} ends with the volume {}, or {} if moved and cut in two", step, gain, other_gain);
-    }
+    largest = std::max(largest, std::abs(gain - crystal_gain(*other.during(2 * step + 1, plan.steps[step].duration))));
   }
-  return {};
+  return largest / std::pow(plan.cell_size, 3);
 }
 
 }  // namespace epidis::shape_tests

@@ -12,9 +12,12 @@ namespace epidis::shape_tests {
 /// The crystal that lies above z = 0, less what is missing below.
 [[nodiscard]] double crystal_gain(const Shape& shape);
 
+/// The same crystal, moved sideways and with each step cut in two.
+[[nodiscard]] ShapePlan moved_and_cut(ShapePlan plan);
+
 /// The first rule that the history breaks, or nothing. The rules hold for any plan: see docs/shapes.md.
 [[nodiscard]] std::string first_fault(const ShapeHistory& history);
-/// The same for the rules that compare it with a plan that is moved sideways, and whose steps are cut in two.
-[[nodiscard]] std::string first_difference(const ShapeHistory& history);
+/// Between the volumes at the ends of the steps and those of `moved_and_cut`, as a mean height in cell sizes.
+[[nodiscard]] double largest_difference(const ShapeHistory& history);
 
 }  // namespace epidis::shape_tests

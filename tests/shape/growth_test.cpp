@@ -1,3 +1,4 @@
+#include "tests/shape/random_plans.h"
 #include "tests/shape/support.h"
 
 namespace epidis::shape_tests {
@@ -107,6 +108,16 @@ TEST(Growth, AVPitOpensOrClosesByTheRatioOfTheRates) {
   EXPECT_NEAR(crystal_gain(*history.during(0, 20)), 20 * cell * cell - hollow, volume_slack);
   expect_flat(*last_shape(history), 40);
   EXPECT_EQ(last_shape(history)->volume(sealed_void), 0);
+}
+
+TEST(Growth, AFacetThatShrinksBetweenPitsGetsNoNotch) {
+  checked(random_plan("pits", 2));
+  checked(random_plan("etches", 2));
+  checked(random_plan("symmetric", 0));
+}
+
+TEST(Growth, APitOutlivesTheVanishingOfAFacetAtItsMouth) {
+  EXPECT_EQ(first_fault(ShapeHistory(random_plan("pits", 40))), "");
 }
 
 TEST(Growth, ATrenchClosesWithoutASeam) {

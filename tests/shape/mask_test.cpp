@@ -1,3 +1,4 @@
+#include "tests/shape/random_plans.h"
 #include "tests/shape/support.h"
 
 namespace epidis::shape_tests {
@@ -92,6 +93,20 @@ TEST(Masks, AnEtchStopsAtAVGroove) {
   plan.steps = {etch(80, {{top(), 1}, {planes_111(), 0}})};
   const auto shape = last_shape(checked(plan));
   EXPECT_NEAR(crystal_gain(*shape), -60 * 4 * cell - 20 * 20 * std::tan(tilt_111) * cell, volume_slack);
+}
+
+TEST(Masks, AnEtchFindsTheFacetsRoundAnAskewWindow) {
+  ShapePlan plan = masked_wafer(ring(4, 90 * degree, 30 * degree), 30);
+  plan.steps = {etch(100, {{top(), 1}, {planes_111(), 0.1}})};
+  const double mouth = 15 * (std::cos(30 * degree) + std::sin(30 * degree)) + 10 / std::sin(tilt_111);
+  EXPECT_NEAR(last_shape(checked(plan))->floor() + cell, -mouth * std::tan(tilt_111), 1e-6);
+}
+
+TEST(Masks, AFrontThatAlmostTouchesAnEdgeGoesOn) {
+  // A gap about as wide as the resolution is left at an edge. An etch that stalls there runs into the limit on work,
+  // and never gets to the moment when it leaves some crystal on the mask alone.
+  EXPECT_THAT([] { return ShapeHistory(random_plan("etches", 52)); },
+              testing::ThrowsMessage<ShapeError>(testing::HasSubstr("cuts some of the crystal loose")));
 }
 
 TEST(Masks, CrystalFillsARecessedWindowBeforeItSpreads) {

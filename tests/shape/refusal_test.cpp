@@ -99,6 +99,12 @@ TEST(Refusals, ImpossibleSteps) {
   expect_refusal(plan, Part::step, 1, "goes through the plate");
 }
 
+TEST(Refusals, TheWorkForAllStepsHasALimit) {
+  ShapePlan plan = bare_wafer();
+  for (int i = 0; i < 4; ++i) plan.steps.push_back(coating(std::nullopt, 180 * cell));
+  expect_refusal(plan, Part::step, 3, "too intricate");
+}
+
 TEST(Refusals, AnEtchMustNotCutTheCrystalLoose) {
   ShapePlan plan = bare_wafer();
   const Normals undersides = ring(4, 135 * degree);

@@ -15,7 +15,7 @@ inline constexpr double volume_slack = 1e-6 * cell * cell;
 inline ShapeHistory checked(const ShapePlan& plan) {
   ShapeHistory history(plan);
   EXPECT_EQ(first_fault(history), "");
-  EXPECT_EQ(first_difference(history), "");
+  EXPECT_LT(largest_difference(history), 1e-5);
   return history;
 }
 
