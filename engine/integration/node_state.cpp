@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <utility>
 
 #include "engine/mobility/climb.h"
 
@@ -39,6 +40,20 @@ void slow_glide(std::span<NodeState> states, const Resolution& resolution, const
   for (NodeState& state : states) {
     const double mobility = rate * state.length() * state.length() / (4 * tension);
     state.glide.unit_speed = std::min(state.glide.unit_speed, mobility * state.glide.unit_force);
+  }
+}
+
+/// The lattice holds a force per length, and so none of the torque that a surface puts on a line's very end. With a
+/// whole threshold, an exit's half segment would hold some, and the line would grow on at an angle that is off in
+/// proportion to that length: by 3° for type a+c. So an exit withstands no more than the next node has to.
+void free_growing_ends(std::span<NodeState> states, std::span<const Vector3> loads) {
+  using Pair = std::pair<std::size_t, std::size_t>;
+  for (const auto& [end, next] : {Pair{0, 1}, Pair{states.size() - 1, states.size() - 2}}) {
+    NodeState& state = states[end];
+    if (state.role != Role::exit || state.rise <= 0 || states[next].role == Role::resting) continue;
+    const Vector3 tangent = (state.before + state.after).normalized();
+    if (tangent.cross(state.burgers.normalized()).norm() <= screw_angle) continue;
+    state.glide.threshold = std::min(state.glide.threshold, std::abs(loads[next].dot(state.glide.direction)));
   }
 }
 
@@ -114,6 +129,7 @@ std::vector<NodeState> node_states(const Line& line, const LinePlan& plan, const
   const std::vector<Glide> glides = choose_glide(line, loads, from.stack, from.problem->physics);
   for (std::size_t i = 0; i < states.size(); ++i)
     states[i].glide = plan.held[i] ? Glide{glides[i].direction} : glides[i];
+  if (plan.resolution.riding_depth > 0) free_growing_ends(states, loads);
   if (!stride.implicit && plan.resolution.riding_depth > 0) slow_glide(states, plan.resolution, from);
   return states;
 }

@@ -91,6 +91,23 @@ TEST(Inclination, WithTheElasticFieldIsLowerAndConverges) {
   EXPECT_NEAR(slope("numerics.refine=2"), coarse, 0.03 * coarse);
 }
 
+TEST(Inclination, OfAMixedLineTowardItsScrewDirectionIsThatOfLeastEnergyPerHeight) {
+  const Problem problem = load_job(paper_case, {"line.1.burgers=1/3[2-1-13]", "step.1.grow=AlN", "physics.glide=true"});
+  const LineResult line = run(problem).lines.at(0);
+  const Vector3 chord = crossing(line, 80) - crossing(line, 30);
+
+  const Stiffness& stiffness = problem.sample.substrate.stiffness;
+  const auto energy_per_height = [&](double angle) {
+    const Matrix3 factors = angular_integrals(stiffness, {std::sin(angle), 0, std::cos(angle)}).b;
+    return line.burgers.dot(factors * line.burgers) / std::cos(angle);
+  };
+  constexpr double stride = 0.02 * units::degree;
+  double best = 0;
+  while (energy_per_height(best + stride) < energy_per_height(best)) best += stride;
+  EXPECT_GT(best, 5 * units::degree);
+  EXPECT_NEAR(std::atan(chord.x() / chord.z()), best, 0.01 * best);
+}
+
 TEST(Relaxation, OfThreeInclinedEdgeLinesIsRomanovAndSpecks) {
   Problem problem = load_job(paper_case, {"physics.pipe_climb=false"});
   problem.lines.clear();
