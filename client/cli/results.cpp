@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <iostream>
 #include <list>
 
@@ -71,16 +72,17 @@ void keep_handwritten_job(const fs::path& folder) {
 
 /// As in lines_00012.vtp.
 bool is_frame_file(const std::string& name) {
-  constexpr std::string_view pattern = "lines_#####.vtp";
+  constexpr std::array<std::string_view, 3> patterns{"lines_#####.vtp", "surface_#####.vtp", "field_#####.vti"};
   const auto matches = [](char c, char wanted) { return wanted == '#' ? c >= '0' && c <= '9' : c == wanted; };
-  return std::ranges::equal(name, pattern, matches);
+  return std::ranges::any_of(patterns, [&](auto pattern) { return std::ranges::equal(name, pattern, matches); });
 }
 
 /// ParaView would take the frames left by a longer run for part of this one.
 void remove_other_frames(const fs::path& folder, const std::vector<std::string>& names) {
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
     const std::string name = entry.path().filename();
-    if (is_frame_file(name) && entry.is_regular_file() && std::ranges::count(names, name) == 0) fs::remove(entry);
+    const bool is_of_frames = is_frame_file(name) || name == "field.pvd";
+    if (is_of_frames && entry.is_regular_file() && std::ranges::count(names, name) == 0) fs::remove(entry);
   }
 }
 

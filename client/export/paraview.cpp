@@ -3,6 +3,7 @@
 #include <absl/strings/escaping.h>
 #include <fmt/core.h>
 
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <numeric>
@@ -15,8 +16,17 @@ namespace {
 
 using Reals = std::vector<double>;
 using Integers = std::vector<std::int64_t>;
+using Kind = Snapshot::Facet::Kind;
+
+/// VTK orders a symmetric tensor as xx, yy, zz, xy, yz, xz.
+constexpr std::array<int, 6> voigt_places{0, 1, 2, 5, 3, 4};
 
 void append(Reals& values, const Vector3& vector) { values.insert(values.end(), vector.begin(), vector.end()); }
+
+template <typename Value>
+constexpr const char* type_name = std::is_integral_v<Value>      ? "Int64"
+                                  : std::is_same_v<Value, float> ? "Float32"
+                                                                 : "Float64";
 
 /// VTK's inline binary form: base64 of the size in bytes, then the values.
 template <typename Value>
@@ -27,18 +37,17 @@ std::string data_array(std::string_view name, std::size_t components, const std:
   return fmt::format(
       R"(<DataArray Name="{}" type="{}" NumberOfComponents="{}" NumberOfTuples="{}" format="binary">{}</DataArray>)"
       "\n",
-      name, std::is_integral_v<Value> ? "Int64" : "Float64", components, values.size() / components,
-      absl::Base64Escape(bytes));
+      name, type_name<Value>, components, values.size() / components, absl::Base64Escape(bytes));
 }
 
-std::string vtk_file(std::string_view type, std::string_view content) {
+std::string vtk_file(std::string_view type, std::string_view content, std::string_view attributes = "") {
   return fmt::format(R"(<?xml version="1.0"?>
 <VTKFile type="{0}" version="1.0" byte_order="{1}Endian" header_type="UInt64">
-<{0}>
+<{0}{3}>
 {2}</{0}>
 </VTKFile>
 )",
-                     type, std::endian::native == std::endian::little ? "Little" : "Big", content);
+                     type, std::endian::native == std::endian::little ? "Little" : "Big", content, attributes);
 }
 
 /// Cells of one kind, each with points of its own.
@@ -78,6 +87,11 @@ struct PolyData {
   }
 };
 
+std::string moment_arrays(const Frame& state) {
+  return data_array("TimeValue", 1, Reals{state.time}) + data_array("thickness_nm", 1, Reals{state.thickness}) +
+         data_array("temperature_K", 1, Reals{state.temperature});
+}
+
 std::string lines_file(const Snapshot& snapshot, const Frame& state) {
   PolyData data{"Lines"};
   Reals burgers;
@@ -88,25 +102,71 @@ std::string lines_file(const Snapshot& snapshot, const Frame& state) {
     numbers.push_back(std::ssize(numbers) + 1);
   }
   data.cell_arrays = data_array("burgers_nm", 3, burgers) + data_array("line", 1, numbers);
-  data.field_arrays = data_array("TimeValue", 1, Reals{state.time}) +
-                      data_array("thickness_nm", 1, Reals{state.thickness}) +
-                      data_array("temperature_K", 1, Reals{state.temperature});
+  data.field_arrays = moment_arrays(state);
   return data.file();
 }
 
-/// The top face of the substrate and of each layer. The last of them is the free surface.
-std::string surface_file(const Results& results, double cell_size) {
-  PolyData data{"Polys"};
-  Integers numbers;
-  Reals stresses;
-  for (const Snapshot::Stratum& layer : results.snapshots.back().layers) {
+/// Of a flat stack, they are the top face of the substrate and of each layer.
+std::vector<Snapshot::Facet> facets_of(const Snapshot& snapshot, double cell_size) {
+  if (!snapshot.facets.empty()) return snapshot.facets;
+  std::vector<Snapshot::Facet> faces;
+  for (const Snapshot::Stratum& layer : snapshot.layers) {
     const double z = layer.top;
-    data.add_cell({{0, 0, z}, {cell_size, 0, z}, {cell_size, cell_size, z}, {0, cell_size, z}});
-    stresses.push_back(numbers.empty() ? NAN : results.layers.at(numbers.size() - 1).stress / units::megapascal);
-    numbers.push_back(std::ssize(numbers));
+    faces.push_back({{{0, 0, z}, {cell_size, 0, z}, {cell_size, cell_size, z}, {0, cell_size, z}},
+                     &layer == &snapshot.layers.back() ? Kind::open : Kind::interface,
+                     static_cast<int>(faces.size())});
   }
-  data.cell_arrays = data_array("layer", 1, numbers) + data_array("layer_stress_MPa", 1, stresses);
+  return faces;
+}
+
+std::int64_t layer_of(const Snapshot::Facet& facet) { return facet.kind == Kind::bare_mask ? -1 : facet.layer; }
+
+PolyData surface_of(const std::vector<Snapshot::Facet>& facets) {
+  PolyData data{"Polys"};
+  Integers layers, kinds;
+  for (const Snapshot::Facet& facet : facets) {
+    data.add_cell(facet.corners);
+    layers.push_back(layer_of(facet));
+    kinds.push_back(static_cast<int>(facet.kind));
+  }
+  data.cell_arrays = data_array("layer", 1, layers) + data_array("kind", 1, kinds);
+  return data;
+}
+
+std::string surface_file(const Snapshot& snapshot, const Frame& state, double cell_size) {
+  PolyData data = surface_of(facets_of(snapshot, cell_size));
+  data.field_arrays = moment_arrays(state);
   return data.file();
+}
+
+std::string final_surface_file(const Results& results, double cell_size) {
+  const std::vector<Snapshot::Facet> facets = facets_of(results.snapshots.back(), cell_size);
+  // A layer that was etched away has a number, but neither a face nor a result.
+  std::map<std::int64_t, double> layer_stresses;
+  for (const Snapshot::Facet& facet : facets) layer_stresses[layer_of(facet)] = NAN;
+  auto entry = layer_stresses.upper_bound(0);
+  if (std::distance(entry, layer_stresses.end()) == std::ssize(results.layers)) {
+    for (const LayerResult& layer : results.layers) (entry++)->second = layer.stress / units::megapascal;
+  }
+  Reals stresses;
+  for (const Snapshot::Facet& facet : facets) stresses.push_back(layer_stresses[layer_of(facet)]);
+  PolyData data = surface_of(facets);
+  data.cell_arrays += data_array("layer_stress_MPa", 1, stresses);
+  return data.file();
+}
+
+std::string field_file(const Snapshot::StressGrid& grid, const Frame& state) {
+  std::vector<float> tensors;
+  for (const std::array<float, 6>& stress : grid.values) {
+    for (const int part : voigt_places) tensors.push_back(static_cast<float>(stress[part] / units::megapascal));
+  }
+  const auto words = [](const Vector3& vector) { return fmt::format("{} {} {}", vector.x(), vector.y(), vector.z()); };
+  const std::string extent = fmt::format("0 {} 0 {} 0 {}", grid.counts[0] - 1, grid.counts[1] - 1, grid.counts[2] - 1);
+  return vtk_file(
+      "ImageData",
+      fmt::format("<FieldData>\n{}</FieldData>\n<Piece Extent=\"{}\">\n<PointData>\n{}</PointData>\n</Piece>\n",
+                  moment_arrays(state), extent, data_array("stress_MPa", 6, tensors)),
+      fmt::format(R"( WholeExtent="{}" Origin="{}" Spacing="{}")", extent, words(grid.origin), words(grid.spacing)));
 }
 
 std::string stress_file(const std::vector<ProbeResult>& probes) {
@@ -114,9 +174,8 @@ std::string stress_file(const std::vector<ProbeResult>& probes) {
   Reals tensors;
   for (const auto& [point, stress] : probes) {
     data.add_cell({point});
-    const Stress s = stress / units::megapascal;
-    // VTK's order for a symmetric tensor, which is not Voigt's.
-    tensors.insert(tensors.end(), {s(0, 0), s(1, 1), s(2, 2), s(0, 1), s(1, 2), s(0, 2)});
+    const Voigt parts = to_voigt(stress) / units::megapascal;
+    for (const int part : voigt_places) tensors.push_back(parts[part]);
   }
   data.point_arrays = data_array("stress_MPa", 6, tensors);
   return data.file();
@@ -126,15 +185,20 @@ std::string stress_file(const std::vector<ProbeResult>& probes) {
 
 std::map<std::string, std::string> paraview_files(const Results& results, double cell_size) {
   std::map<std::string, std::string> files;
-  std::string collection;
+  std::map<std::string, std::string> collections;
   for (const Snapshot& snapshot : results.snapshots) {
     const Frame& state = results.history.at(snapshot.frame);
-    const std::string name = fmt::format("lines_{:05}.vtp", snapshot.frame);
-    files[name] = lines_file(snapshot, state);
-    collection += fmt::format("<DataSet timestep=\"{}\" part=\"0\" file=\"{}\"/>\n", state.time, name);
+    const auto add = [&](const std::string& series, std::string_view extension, std::string content) {
+      const std::string name = fmt::format("{}_{:05}.{}", series, snapshot.frame, extension);
+      files[name] = std::move(content);
+      collections[series] += fmt::format("<DataSet timestep=\"{}\" part=\"0\" file=\"{}\"/>\n", state.time, name);
+    };
+    add("lines", "vtp", lines_file(snapshot, state));
+    add("surface", "vtp", surface_file(snapshot, state, cell_size));
+    if (!snapshot.stress.values.empty()) add("field", "vti", field_file(snapshot.stress, state));
   }
-  files["lines.pvd"] = vtk_file("Collection", collection);
-  files["surface.vtp"] = surface_file(results, cell_size);
+  for (const auto& [series, entries] : collections) files[series + ".pvd"] = vtk_file("Collection", entries);
+  files["surface.vtp"] = final_surface_file(results, cell_size);
   files["stress.vtp"] = stress_file(results.probes);
   return files;
 }

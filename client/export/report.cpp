@@ -7,6 +7,7 @@
 
 #include "client/export/packed_frames.h"
 #include "client/export/report_page.h"
+#include "engine/shape/history.h"
 
 namespace epidis {
 namespace {
@@ -36,6 +37,17 @@ Json sample_json(const Problem& problem) {
           {"view_direction", vector_json(problem.output.view_direction)}};
 }
 
+Json relief_json(const Sample& sample) {
+  if (!sample.shapes) return nullptr;
+  const ShapePlan& plan = sample.shapes->plan();
+  Json materials = Json::array();
+  for (const Layer& island : sample.islands) materials.push_back(island.material.name);
+  return {{"islands", plan.islands.size()},
+          {"materials", materials},
+          {"pits", plan.pits.size()},
+          {"mask", plan.mask.has_value()}};
+}
+
 Json recipe_json(const Problem& problem) {
   Json layers = Json::array(), steps = Json::array();
   for (const Layer& layer : problem.sample.layers) {
@@ -47,7 +59,7 @@ Json recipe_json(const Problem& problem) {
                      {"duration_s", step.duration},
                      {"temperature_K", {step.start_temperature, step.end_temperature}}});
   }
-  return {{"layers", layers}, {"steps", steps}};
+  return {{"layers", layers}, {"relief", relief_json(problem.sample)}, {"steps", steps}};
 }
 
 Json constants_json(const std::vector<ListedConstant>& constants) {

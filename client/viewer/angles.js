@@ -1,8 +1,12 @@
 // Inclinations as a micrograph shows them. The rules are those of engine/analysis/inclination.cpp.
 
+import { liesOn, normalOf } from "./facets.js";
 import { between, dot, minus } from "./vector.js";
 
 /** @typedef {import("./vector.js").Vector} Vector */
+/** @typedef {import("./model").Facet & {normal: Vector}} Face */
+/** @typedef {{material: string, chordsOf: (points: Vector[]) => Vector[]}} Layer */
+/** @typedef {{point: Vector, layer: number, outward: boolean}} Passage  Through a face with `layer` behind it. */
 
 /**
  * For each time that a line passes from one face of a layer to the other, the chord across the layer.
@@ -29,16 +33,90 @@ function chordsAcross(points, bottom, top) {
   return chords;
 }
 
+/** @type {(point: Vector, cell: number) => Vector} */
+const copyOf = ([x, y], cell) => [cell * Math.floor(x / cell), cell * Math.floor(y / cell), 0];
+
+/** @type {(from: Vector, to: Vector, faces: Face[], cell: number) => Passage[]} */
+function passagesOfSegment(from, to, faces, cell) {
+  const [first, last] = [copyOf(from, cell), copyOf(to, cell)];
+  const [xs, ys] = [0, 1].map((axis) => [...new Set([first[axis], last[axis]])]);
+  const found = [];
+  for (const copy of xs.flatMap((x) => ys.map((y) => [x, y, 0]))) {
+    for (const { corners, normal, layer } of faces) {
+      const level = dot(corners[0], normal) + dot(copy, normal);
+      const [before, after] = [dot(from, normal) - level, dot(to, normal) - level];
+      if (before > 1e-4 === after > 1e-4) continue;
+      const share = before / (before - after);
+      const point = between(from, to, share);
+      if (liesOn(minus(point, copy), corners, normal)) found.push({ share, point, layer, outward: after > before });
+    }
+  }
+  return found.sort((a, b) => a.share - b.share);
+}
+
+/**
+ * A line crosses a layer between two passages that go the same way: both outward, or both inward.
+ * @type {(points: Vector[], interfaces: Face[], surface: Face[], cell: number) => {layer: number, chord: Vector}[]}
+ */
+function facetedChords(points, interfaces, surface, cell) {
+  /** @type {(point: Vector, outward: boolean) => Passage[]} */
+  function atSurface(point, outward) {
+    const face = surface.find(({ corners, normal }) => liesOn(minus(point, copyOf(point, cell)), corners, normal));
+    return face ? [{ point, layer: face.layer, outward }] : [];
+  }
+  const inside = points.slice(1).flatMap((to, i) => passagesOfSegment(points[i], to, interfaces, cell));
+  const passages = [...atSurface(points[0], false), ...inside, ...atSurface(points[points.length - 1], true)];
+  return passages.slice(1).flatMap((to, i) => {
+    const [from, chord] = [passages[i], minus(to.point, passages[i].point)];
+    const crosses = from.outward === to.outward && from.layer !== to.layer && Math.hypot(...chord) > 1e-3;
+    return crosses ? [{ layer: (to.outward ? to : from).layer, chord }] : [];
+  });
+}
+
+/** @type {(frame: import("./model").Frame, cell: number) => Layer[]} */
+function facetedLayers({ layers, facets }, cell) {
+  const faces = facets.map((facet) => ({ ...facet, normal: normalOf(facet.corners) }));
+  const interfaces = faces.filter(({ kind }) => kind === "interface");
+  const surface = faces.filter(({ kind }) => kind === "open" || kind === "in void");
+  /** @type {Map<Vector[], ReturnType<typeof facetedChords>>} */
+  const known = new Map();
+  /** @type {(points: Vector[], index: number) => Vector[]} */
+  function chordsIn(points, index) {
+    const chords = known.get(points) || facetedChords(points, interfaces, surface, cell);
+    known.set(points, chords);
+    return chords.filter(({ layer }) => layer === index).map(({ chord }) => chord);
+  }
+  return layers.flatMap(({ material }, index) =>
+    index > 0 && facets.some(({ layer }) => layer === index)
+      ? [{ material, chordsOf: (points) => chordsIn(points, index) }]
+      : [],
+  );
+}
+
+/**
+ * The top layer first, and without the substrate.
+ * @type {(frame: import("./model").Frame, cell: number) => Layer[]}
+ */
+export function filmOf(frame, cell) {
+  if (frame.facets.length > 0) return facetedLayers(frame, cell).reverse();
+  /** @type {Layer[]} */
+  const layers = frame.layers.slice(1).map(({ material, top }, below) => {
+    const bottom = frame.layers[below].top;
+    return { material, chordsOf: (points) => (top === bottom ? [] : chordsAcross(points, bottom, top)) };
+  });
+  return layers.reverse();
+}
+
 /**
  * In degrees from `up`, one for each crossing of the layer. None if b has no part in the wafer's plane.
  * @param {import("./model").Line} line
- * @param {{bottom: number, top: number}} layer
+ * @param {Layer} layer
  * @param {{right: Vector, up: Vector}} axes  Of the picture.
  */
-export function projectedAngles({ burgers, points }, { bottom, top }, { right, up }) {
+export function projectedAngles({ burgers, points }, layer, { right, up }) {
   const [x, y, z] = burgers.vector;
-  if (top === bottom || Math.hypot(x, y) <= 0.1 * Math.hypot(x, y, z)) return [];
-  return chordsAcross(points, bottom, top).map(
+  if (Math.hypot(x, y) <= 0.1 * Math.hypot(x, y, z)) return [];
+  return layer.chordsOf(points).map(
     (chord) => (Math.atan2(Math.abs(dot(chord, right)), Math.abs(dot(chord, up))) * 180) / Math.PI,
   );
 }

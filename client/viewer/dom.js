@@ -15,14 +15,17 @@ export function element(tag, attributes = {}, ...children) {
   return node;
 }
 
-/** @type {(headings: string[], rows: string[][]) => HTMLElement} */
+/** @type {(headings: Child[], rows: Child[][]) => HTMLElement} */
 export function table(headings, rows) {
-  /** @type {(tag: "th" | "td", cells: string[]) => HTMLElement} */
+  /** @type {(tag: "th" | "td", cells: Child[]) => HTMLElement} */
   const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
   const body = element("tbody");
   for (const cells of rows) body.append(row("td", cells));
   return element("div", { class: "table" }, element("table", {}, element("thead", {}, row("th", headings)), body));
 }
+
+/** @type {(id: string, title: string, ...content: Child[]) => HTMLElement} */
+export const section = (id, title, ...content) => element("section", { id }, element("h2", {}, title), ...content);
 
 /** @type {(text: string, control: HTMLElement) => HTMLElement} */
 export const labelled = (text, control) => element("label", {}, text, control);
@@ -40,6 +43,14 @@ export function button(text, action) {
 
 /** @type {(text: string) => HTMLElement} */
 export const note = (text) => element("p", { class: "note" }, text);
+
+/** @type {(blob: Blob, name: string) => void} */
+export function download(blob, name) {
+  const href = URL.createObjectURL(blob);
+  element("a", { href, download: name }).click();
+  // The browser reads the blob some time after the click.
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
 
 /**
  * However often the result is called, `action` runs once before the next repaint.

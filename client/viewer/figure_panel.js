@@ -1,13 +1,5 @@
-import { button, element } from "./dom.js";
+import { button, download, element } from "./dom.js";
 import { paint, toPng, toSvg } from "./figure.js";
-
-/** @type {(blob: Blob, name: string) => void} */
-function download(blob, name) {
-  const href = URL.createObjectURL(blob);
-  element("a", { href, download: name }).click();
-  // The browser reads the blob some time after the click.
-  setTimeout(() => URL.revokeObjectURL(href), 60000);
-}
 
 /** Shows a figure, with buttons that save it. */
 export class FigurePanel {

@@ -1,5 +1,6 @@
 // A TEM foil cut from the periodic sample, and the lines that it shows.
 
+import { creasesOf, traceOf } from "./facets.js";
 import { boundsOf, clip, withRoots, wrapIntoCell } from "./pieces.js";
 import { cross, dot, minus, unit } from "./vector.js";
 
@@ -87,6 +88,32 @@ export function linesInFoil(lines, foil, extent) {
   return lines
     .map((line) => ({ line, pieces: wrapIntoCell(withRoots(line, extent.bottom), extent.cell).flatMap(piecesOf) }))
     .filter(({ pieces }) => pieces.length > 0);
+}
+
+/**
+ * Where the middle plane of the foil cuts each facet and its periodic copies, as for `linesInFoil`.
+ * @param {import("./model").Facet[]} facets
+ * @param {Foil} foil
+ * @param {Extent} extent
+ */
+export function facetsInFoil(facets, foil, extent) {
+  const centres = centresFromCopies({ ...foil, half: [foil.half[0], foil.half[1], 1] }, extent);
+  const [low, high] = [[-foil.half[0], -Infinity, -Infinity], [foil.half[0], Infinity, Infinity]];
+  return facets.flatMap((facet) => {
+    const corners = facet.corners.map((corner) => inFoilAxes(corner, foil));
+    const traces = centres.map((centre) => traceOf(corners.map((corner) => minus(corner, centre))));
+    return traces.flatMap((trace) => clip(trace, low, high)).map((points) => ({ facet, points }));
+  });
+}
+
+/**
+ * The edges of the facets that lie within a plan-view foil, as for `linesInFoil`.
+ * @type {(facets: import("./model").Facet[], foil: Foil) => Vector[][]}
+ */
+export function creasesInFoil(facets, { centre, half }) {
+  const creases = creasesOf(facets.filter(({ kind }) => kind !== "interface"));
+  const reach = half.map((size) => size + 0.01);
+  return creases.flatMap((crease) => clip(crease.map((end) => minus(end, centre)), reach.map((size) => -size), reach));
 }
 
 /**

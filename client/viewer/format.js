@@ -32,6 +32,13 @@ export function angle({ mean, stderr }) {
 /** @type {(count: number, noun: string) => string} */
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
+/** @type {(text: string, length: number) => string} */
+export const shortened = (text, length) => (text.length > length ? `${text.slice(0, length - 1)}…` : text);
+
+/** @type {(history: import("./model").History, row: number) => string} */
+export const momentOf = ({ time_s: time, thickness_nm: thickness, temperature_K: temperature }, row) =>
+  `${duration(time[row])}, ${rounded(thickness[row])} nm, ${rounded(temperature[row])} K`;
+
 /**
  * The largest of 1, 2 and 5 times a power of ten that does not exceed `limit`.
  * @param {number} limit

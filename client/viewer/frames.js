@@ -1,7 +1,12 @@
 // Reads the frames that client/export/packed_frames.h describes.
 
+import { normalOf } from "./facets.js";
+
 /** @typedef {import("./model").Frame} Frame */
 /** @typedef {import("./model").PackedFrames} PackedFrames */
+
+/** @type {import("./model").Facet["kind"][]} */
+const facetKinds = ["open", "in void", "on mask", "interface", "bare mask"];
 
 /** @param {string} base64 */
 async function inflate(base64) {
@@ -28,20 +33,39 @@ function integerReader(bytes) {
   };
 }
 
+/** @type {(next: () => number, quantum: number) => import("./model").StressGrid} */
+function decodeGrid(next, quantum) {
+  const axes = [0, 1, 2].map(() => [next() * quantum, next() * quantum, next()]);
+  const [origin, spacing, counts] = [0, 1, 2].map((part) => axes.map((axis) => axis[part]));
+  const values = new Float32Array(6 * counts[0] * counts[1] * counts[2]).fill(NaN);
+  const stress = [0, 0, 0, 0, 0, 0];
+  for (let at = 0; at < values.length; at += 6) {
+    if (next() === 0) continue;
+    for (let part = 0; part < 6; ++part) values[at + part] = stress[part] += next();
+  }
+  return { origin, spacing, counts, values };
+}
+
 /** @type {(bytes: Uint8Array, quantum: number, packed: PackedFrames) => Frame} */
 function decode(bytes, quantum, { materials, burgers }) {
   const next = integerReader(bytes);
   /** @type {<T>(read: () => T) => T[]} */
   const list = (read) => Array.from({ length: next() }, read);
+  function nextPoints() {
+    let [x, y, z] = [0, 0, 0];
+    return list(() => [(x += next()) * quantum, (y += next()) * quantum, (z += next()) * quantum]);
+  }
   const layers = list(() => ({ material: materials[next()], top: next() * quantum }));
   const lines = list(() => {
-    const kind = burgers[next()];
-    const anchors = next();
-    let [x, y, z] = [0, 0, 0];
-    const points = list(() => [(x += next()) * quantum, (y += next()) * quantum, (z += next()) * quantum]);
-    return { burgers: kind, points, startsAtAnchor: (anchors & 1) !== 0, endsAtAnchor: (anchors & 2) !== 0 };
+    const [kind, anchors] = [burgers[next()], next()];
+    return { burgers: kind, points: nextPoints(), startsAtAnchor: (anchors & 1) > 0, endsAtAnchor: (anchors & 2) > 0 };
   });
-  return { layers, lines };
+  const facets = list(() => {
+    const [kind, layer] = [facetKinds[next()], next()];
+    return { kind, layer, material: kind === "bare mask" ? "" : layers[layer].material, corners: nextPoints() };
+  }).filter(({ corners }) => normalOf(corners).every(Number.isFinite)); // Rounding can leave a sliver no area.
+  const [stress = null] = list(() => decodeGrid(next, quantum));
+  return { layers, lines, facets, stress };
 }
 
 /**

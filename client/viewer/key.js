@@ -10,6 +10,7 @@ import { unit } from "./vector.js";
 
 const rowHeight = 19;
 const tints = ["#8c96a3", "#e0b84c", "#62a8d8", "#7cc08a", "#d98c8c", "#a890d0", "#c8a078", "#68c4c0"];
+const otherTints = new Map([["Mask", "#30343a"], ["Void", "#c040b0"]]);
 
 /**
  * As in the paper, bx, by and bz set the red, green and blue. The range stops short of white, which would not show.
@@ -17,8 +18,12 @@ const tints = ["#8c96a3", "#e0b84c", "#62a8d8", "#7cc08a", "#d98c8c", "#a890d0",
  */
 export const burgersColour = ({ vector }) => `rgb(${unit(vector).map((part) => Math.round(110 + 110 * part))})`;
 
-/** @type {(material: string, materials: string[]) => string} */
-export const materialColour = (material, materials) => tints[Math.max(0, materials.indexOf(material)) % tints.length];
+/**
+ * "Mask" and "Void" count as materials.
+ * @type {(material: string, materials: string[]) => string}
+ */
+export const materialColour = (material, materials) =>
+  otherTints.get(material) || tints[Math.max(0, materials.indexOf(material)) % tints.length];
 
 /**
  * Thinner as lines crowd.

@@ -1,8 +1,10 @@
 // Draws what a foil shows.
 
+import { isBoundary, isMask } from "./facets.js";
 import { ink, rectangle } from "./figure.js";
 import { fixed } from "./format.js";
 import { burgersColour, burgersKey, lineWidth, scaleBar } from "./key.js";
+import { surfaceOf } from "./pieces.js";
 import { dot, unit } from "./vector.js";
 
 /** @typedef {import("./figure.js").Mark} Mark */
@@ -13,12 +15,15 @@ import { dot, unit } from "./vector.js";
  * @property {import("./foil.js").Foil} foil
  * @property {{line: import("./model").Line, pieces: Vector[][], angle: number | undefined}[]} traces
  * @property {import("./model").Frame["layers"]} layers  None in plan view.
+ * @property {ReturnType<typeof import("./foil.js").facetsInFoil>} cuts  None in plan view, or of a flat stack.
+ * @property {Vector[][]} creases  Only in plan view.
  * @property {{vector: Vector, text: string} | null} g
  * @property {boolean} hexagonal
  * @property {boolean} darkField  White on black, and not coloured by Burgers vector.
  */
 
 const [left, top, maxWidth, maxHeight, keyWidth] = [120, 48, 500, 480, 172];
+const interfaceStyle = { stroke: "#888", dash: [5, 4] };
 
 /** @type {(g: {vector: Vector, text: string}, foil: import("./foil.js").Foil, y: number) => Mark[]} */
 function arrowOf({ vector, text }, foil, y) {
@@ -56,8 +61,25 @@ function angleLabels(traces, place, surface) {
     });
 }
 
+/**
+ * The crystal where the middle of the foil cuts it. Each piece of its outline is joined to the floor, so that what
+ * lies under a ceiling cancels and a void stays open.
+ * @type {(cuts: Exposure["cuts"], place: (point: Vector) => number[], floor: number, fill: string) => Mark[]}
+ */
+function facetedCrystal(cuts, place, floor, fill) {
+  const segments = cuts.map(({ facet, points }) => ({ facet, points: points.flatMap(place) }));
+  const columns = segments
+    .filter(({ facet }) => isBoundary(facet))
+    .flatMap(({ points }) => [points[0], floor, ...points, points[2], floor]);
+  const outlines = segments.map(({ facet, points }) => {
+    if (isMask(facet)) return { points, stroke: "#777", width: 3.5 };
+    return isBoundary(facet) ? { points, stroke: ink } : { points, ...interfaceStyle };
+  });
+  return [{ points: columns, fill }, ...outlines];
+}
+
 /** @type {(exposure: Exposure) => import("./figure.js").Figure} */
-export function micrograph({ title, foil, traces, layers, g, hexagonal, darkField }) {
+export function micrograph({ title, foil, traces, layers, cuts, creases, g, hexagonal, darkField }) {
   const scale = Math.min(maxWidth / foil.half[0], maxHeight / foil.half[1]) / 2;
   const [right, bottom] = [left + 2 * scale * foil.half[0], top + 2 * scale * foil.half[1]];
   /** @param {Vector} point */
@@ -65,14 +87,18 @@ export function micrograph({ title, foil, traces, layers, g, hexagonal, darkFiel
   // Where a level plane cuts the middle of the foil.
   /** @param {number} z */
   const level = (z) => place([0, (z - foil.centre[2]) / foil.up[2]])[1];
-  const surface = layers.length > 0 ? level(layers[layers.length - 1].top) : top;
+  const surface = layers.length > 0 ? level(surfaceOf({ layers })) : top;
 
   const crystal = darkField ? "#111" : "#f1f1ee";
+  const isFlat = cuts.length === 0;
   /** @type {Mark[]} */
-  const marks = [{ points: rectangle(left, surface, right, bottom), fill: crystal, stroke: ink }];
+  const marks = isFlat
+    ? [{ points: rectangle(left, surface, right, bottom), fill: crystal, stroke: ink }]
+    : facetedCrystal(cuts, place, bottom, crystal);
+  for (const crease of creases) marks.push({ points: crease.flatMap(place), stroke: "#888" });
   layers.forEach(({ material, top: height }, i) => {
     const [upper, lower] = [level(height), i === 0 ? bottom : level(layers[i - 1].top)];
-    if (i > 0) marks.push({ points: [left, lower, right, lower], stroke: "#888", dash: [5, 4] });
+    if (isFlat && i > 0) marks.push({ points: [left, lower, right, lower], ...interfaceStyle });
     const size = Math.min(13, 200 / material.length);
     if (lower - upper > 11) marks.push({ text: material, x: left - 6, y: (upper + lower) / 2, anchor: "end", size });
   });

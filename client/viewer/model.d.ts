@@ -17,18 +17,31 @@ export interface Line {
   endsAtAnchor: boolean;
 }
 
-/** A flat polygon on the outside of a crystal, anticlockwise as seen from outside. It may have any slope. */
-export interface Face {
+/** A convex part of the surface or of an interface. */
+export interface Facet {
+  kind: "open" | "in void" | "on mask" | "interface" | "bare mask";
+  /** The place in `layers` of the crystal behind it, and its material, which is empty for a bare mask. */
+  layer: number;
   material: string;
+  /** Anticlockwise as seen from outside. */
   corners: Vector[];
 }
 
+export interface StressGrid {
+  origin: Vector;
+  spacing: Vector;
+  counts: number[];
+  /** In MPa: xx, yy, zz, yz, xz and xy for each point, with x running fastest. NaN outside the crystal. */
+  values: Float32Array;
+}
+
 export interface Frame {
-  /** The substrate first. */
+  /** The substrate first. With facets, the top of a layer is its highest point. */
   layers: { material: string; top: number }[];
   lines: Line[];
-  /** Crystal that stands on the layers, such as islands. */
-  facets?: Face[];
+  /** A flat stack has neither. */
+  facets: Facet[];
+  stress: StressGrid | null;
 }
 
 /** The part of the sample that is drawn. It is the same for all frames, so that the picture holds still. */
@@ -76,6 +89,8 @@ export interface Summary {
 
 export interface Recipe {
   layers: { material: string; thickness_nm: number }[];
+  /** What makes the crystal other than flat. The materials are those of the islands. */
+  relief?: { islands: number; materials: string[]; pits: number; mask: boolean } | null;
   steps: { material: string | null; change_nm: number; duration_s: number; temperature_K: number[] }[];
 }
 
@@ -89,15 +104,19 @@ export interface PackedFrames {
 /** The columns of history.csv by name. An empty cell is NaN. */
 export type History = Record<string, number[]>;
 
-export interface Report {
+/** A running job at one moment. */
+export interface Preview {
+  sample: Sample;
+  recipe: Recipe;
+  frames: PackedFrames;
+}
+
+export interface Report extends Preview {
   summary: Summary;
   history_csv: string;
   job_toml: string | null;
   foil_plane: string;
-  sample: Sample;
-  recipe: Recipe;
   constants: { crystal: string; key: string; value: string; status: string; source: string }[];
-  frames: PackedFrames;
 }
 
 declare global {

@@ -75,14 +75,26 @@ export function wrapIntoCell(points, cell) {
 }
 
 /**
+ * The height of the crystal's highest point.
+ * @param {{layers: {top: number}[]}} frame
+ */
+export const surfaceOf = ({ layers }) => Math.max(...layers.map(({ top }) => top));
+
+/**
  * Room for the highest surface, and for the lines of these frames with some substrate under them.
  * @type {(sample: import("./model").Sample, frames: import("./model").Frame[], heights: number[]) =>
  *   import("./model").Extent}
  */
 export function extentOf({ cell_nm: cell, plate_nm: plate }, frames, heights) {
-  const top = Math.max(...heights);
+  const top = Math.max(...heights, ...frames.map(surfaceOf));
   let lowest = Math.min(0, ...heights);
-  for (const { points } of frames.flatMap(({ lines }) => lines)) lowest = Math.min(lowest, boundsOf(points).low[2]);
+  for (const { lines, facets } of frames) {
+    // The bottom of a plate is a facet too, and may lie far down.
+    const outlines = facets.map(({ corners }) => corners).filter(([[, , z]]) => plate === null || z > 0.01 - plate);
+    for (const points of outlines.concat(lines.map((line) => line.points))) {
+      lowest = Math.min(lowest, boundsOf(points).low[2]);
+    }
+  }
   const margin = Math.max(0.1 * (top - lowest), 0.05 * cell);
   return { cell, top, bottom: Math.max(lowest - margin, plate === null ? -Infinity : -plate) };
 }

@@ -1,63 +1,116 @@
 // The sample in three dimensions. The projection is parallel, so one scale bar holds throughout.
 
+import { creasesOf, isBoundary, isMask, normalOf } from "./facets.js";
 import { ink, rectangle } from "./figure.js";
 import { burgersColour, burgersKey, lineWidth, materialColour, materialKey, scaleBar } from "./key.js";
-import { withRoots, wrapIntoCell } from "./pieces.js";
-import { cross, dot, minus } from "./vector.js";
+import { boundsOf, withRoots, wrapIntoCell } from "./pieces.js";
+import { colourBar, stressTiles } from "./stress_slice.js";
+import { cross, dot, unit } from "./vector.js";
 
 /** @typedef {import("./figure.js").Mark} Mark */
 /** @typedef {import("./model").Extent} Extent */
-/** @typedef {import("./model").Face} Face */
 /** @typedef {import("./model").Frame} Frame */
 /** @typedef {import("./vector.js").Vector} Vector */
+/** @typedef {{material: string, corners: Vector[], kind?: string}} Face  Only a facet has a kind. */
 /** @typedef {{azimuth: number, elevation: number, zoom: number, stretch: number, pan: number[]}} Camera  Radians. */
 /** @typedef {{extent: Extent, materials: string[], hexagonal: boolean}} Setting  What all frames share. */
 
 const [width, height, keyLeft] = [820, 560, 640];
 
+/** @type {(facets: {corners: Vector[]}[]) => number} */
+const lowestOf = (facets) => boundsOf(facets.flatMap(({ corners }) => corners)).low[2];
+
 /**
- * The sides of each layer, and its top.
+ * The crystal fills the cell up to `solid`, and its layers are flat up to `flat`.
+ * @param {import("./model").Facet[]} facets
+ */
+function heightsOf(facets) {
+  const solid = lowestOf(facets.filter(isBoundary));
+  const slopes = facets.filter(({ kind, corners }) => kind === "interface" && normalOf(corners)[2] < 0.9999);
+  return { solid, flat: Math.min(solid, lowestOf(slopes)) };
+}
+
+/**
+ * The corners of the cell, where it is full but has no flat layers to draw them.
+ * @type {(facets: import("./model").Facet[], cell: number) => Vector[][]}
+ */
+function cornerPosts(facets, cell) {
+  const { solid, flat } = heightsOf(facets);
+  return solid > flat ? [0, cell].flatMap((x) => [0, cell].map((y) => [[x, y, flat], [x, y, solid]])) : [];
+}
+
+/**
+ * The sides of each layer that is flat, and its top.
  * @type {(frame: Frame, extent: Extent) => Face[]}
  */
-function layerFaces({ layers }, { cell, bottom }) {
+function layerFaces({ layers, facets }, { cell, bottom }) {
   const square = [[0, 0], [cell, 0], [cell, cell], [0, cell]];
-  return layers.flatMap(({ material, top }, i) => {
-    const base = i === 0 ? bottom : layers[i - 1].top;
+  const flatUpTo = heightsOf(facets).flat;
+  return layers.flatMap(({ material, top: highest }, i) => {
+    const [base, top] = [i === 0 ? bottom : layers[i - 1].top, Math.min(highest, flatUpTo)];
     if (top <= base) return [];
     const faces = square.map((from, corner) => {
       const to = square[(corner + 1) % 4];
       return { material, corners: [[...from, base], [...to, base], [...to, top], [...from, top]] };
     });
     // Many interfaces, one behind the other, would hide the lines.
-    if (layers.length <= 8 || i === layers.length - 1) {
+    if (facets.length === 0 && (layers.length <= 8 || i === layers.length - 1)) {
       faces.push({ material, corners: square.map((corner) => [...corner, top]) });
     }
     return faces;
   });
 }
 
+/** @type {(facet: import("./model").Facet) => Face} */
+function facetFace(facet) {
+  const { kind, material, corners } = facet;
+  return { material: isMask(facet) ? "Mask" : kind === "in void" ? "Void" : material, corners, kind };
+}
+
 /**
  * All that does not depend on the camera, so that turning costs little.
  * @param {Frame} frame
  * @param {Setting} setting
+ * @param {import("./stress_slice.js").Slice | null} slice
  */
-export function buildScene(frame, { extent, materials, hexagonal }) {
-  const faces = [...layerFaces(frame, extent), ...(frame.facets || [])];
+export function buildScene(frame, { extent, materials, hexagonal }, slice) {
+  // The bottom of a plate is drawn as it is under a flat stack.
+  const facets = frame.facets.filter(({ corners }) => boundsOf(corners).high[2] > extent.bottom + 0.01);
+  const faces = [...layerFaces({ ...frame, facets }, extent), ...facets.map(facetFace)];
   const strokes = frame.lines.flatMap((line) => {
     const stroke = burgersColour(line.burgers);
     return wrapIntoCell(withRoots(line, extent.bottom), extent.cell).map((points) => ({ points, stroke }));
   });
+  const map = frame.stress && slice && stressTiles(frame.stress, slice, extent);
+  const present = faces.map(({ material }) => material).sort((a, b) => materials.indexOf(a) - materials.indexOf(b));
+  const keyRows = Math.min(8, materials.length + (frame.facets.length > 0 ? 2 : 0));
   const key = [
-    ...materialKey(faces.map(({ material }) => material), materials, keyLeft + 8, 24),
-    ...burgersKey(frame.lines, hexagonal, keyLeft + 8, 56 + 19 * Math.min(8, materials.length)),
+    ...materialKey(present, materials, keyLeft + 8, 24),
+    ...burgersKey(frame.lines, hexagonal, keyLeft + 8, 56 + 19 * keyRows),
+    ...(map ? colourBar(map, 12, 14) : []),
   ];
   return {
     extent,
-    faces: faces.map(({ material, corners }) => ({ corners, fill: materialColour(material, materials) })),
+    faces: faces.map((face) => ({
+      ...face,
+      normal: normalOf(face.corners),
+      fill: materialColour(face.material, materials),
+    })),
+    creases: [...creasesOf(facets.filter(({ kind }) => kind !== "interface")), ...cornerPosts(facets, extent.cell)],
+    tiles: map ? map.tiles : [],
     strokes,
     strokeWidth: lineWidth(frame.lines.length),
     key,
   };
+}
+
+/**
+ * The lines are inside the crystal, so the faces before them are kept faint. Facets are shaded by their slope.
+ * @type {(face: Face, facing: number) => number}
+ */
+function opacityOf({ kind }, facing) {
+  if (kind === undefined) return facing > 0 ? 0.09 : 0.2;
+  return kind === "interface" ? 0.1 : 0.36 - 0.24 * Math.abs(facing);
 }
 
 /** @type {(right: Vector, up: Vector) => Mark[]} */
@@ -78,7 +131,7 @@ function axisTriad(right, up) {
  * @param {string} title
  * @returns {import("./figure.js").Figure}
  */
-export function sceneFigure({ extent, faces, strokes, strokeWidth, key }, camera, title) {
+export function sceneFigure({ extent, faces, creases, tiles, strokes, strokeWidth, key }, camera, title) {
   const { azimuth, elevation, zoom, stretch, pan } = camera;
   const right = [Math.cos(azimuth), Math.sin(azimuth), 0];
   const toward = [right[1] * Math.cos(elevation), -right[0] * Math.cos(elevation), Math.sin(elevation)];
@@ -99,17 +152,18 @@ export function sceneFigure({ extent, faces, strokes, strokeWidth, key }, camera
 
   /** @type {Mark[][]} */
   const [behind, inFront] = [[], []];
-  for (const { corners, fill } of faces) {
-    const [a, b, c] = corners;
-    const [x, y, z] = cross(minus(b, a), minus(c, b));
-    const facesViewer = dot([x * stretch, y * stretch, z], toward) > 0;
-    const points = project([...corners, a]);
-    // The lines are inside the crystal, so the faces before them are kept faint.
-    (facesViewer ? inFront : behind).push(
-      { points, fill, opacity: facesViewer ? 0.09 : 0.2 },
-      { points, stroke: "#555", width: 0.7, opacity: facesViewer ? 0.8 : 0.25 },
-    );
+  for (const face of faces) {
+    const { corners, normal: [x, y, z], fill, kind } = face;
+    const facing = dot(unit([x * stretch, y * stretch, z]), toward);
+    const points = project([...corners, corners[0]]);
+    const side = facing > 0 ? inFront : behind;
+    // A tint before a stress map would falsify its colours.
+    if (facing <= 0 || tiles.length === 0) side.push({ points, fill, opacity: opacityOf(face, facing) });
+    if (!kind) side.push({ points, stroke: "#555", width: 0.7, opacity: facing > 0 ? 0.8 : 0.25 });
   }
+  // The stroke closes the seams between tiles.
+  for (const { corners, fill } of tiles) behind.push({ points: project(corners), fill, stroke: fill, width: 0.6 });
+  for (const crease of creases) inFront.push({ points: project(crease), stroke: "#666", width: 0.7 });
   const lines = strokes
     .map(({ points, stroke }) => ({ points, stroke, nearness: dot(points[points.length >> 1], depth) }))
     .sort((a, b) => a.nearness - b.nearness)

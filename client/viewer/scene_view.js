@@ -1,6 +1,7 @@
 import { button, choice, element, labelled, note, oncePerRepaint } from "./dom.js";
 import { FigurePanel } from "./figure_panel.js";
 import { buildScene, sceneFigure } from "./scene.js";
+import { componentNames } from "./stress_slice.js";
 import { clamp } from "./vector.js";
 
 /** @type {(azimuth: number, elevation: number) => import("./scene.js").Camera} */
@@ -13,7 +14,9 @@ export class SceneView {
   constructor(setting) {
     this.setting = setting;
     this.camera = oblique();
-    this.scene = buildScene({ layers: [], lines: [] }, setting);
+    /** @type {import("./model").Frame} */
+    this.frame = { layers: [], lines: [], facets: [], stress: null };
+    this.scene = buildScene(this.frame, setting, null);
     this.title = "";
     this.panel = new FigurePanel("lines-3d");
     this.stretch = choice("stretch", { 1: "× 1", 2: "× 2", 5: "× 5", 10: "× 10" });
@@ -36,13 +39,30 @@ export class SceneView {
       preset("Top", () => cameraAt(0, Math.PI / 2)),
       labelled("Stretch z", this.stretch),
     );
+    this.component = choice("stress", { none: "None", ...componentNames });
+    this.axis = choice("slice", { 0: "x", 1: "y", 2: "z" });
+    this.axis.value = "1";
+    this.position = element("input", { name: "position", type: "range", min: 0, max: 1, step: 0.01, value: 0.5 });
+    const sliceParts = [
+      labelled("Stress map", this.component),
+      labelled("Normal to", this.axis),
+      labelled("Position", this.position),
+    ];
+    this.sliceControls = element("div", { class: "controls" }, ...sliceParts);
+    const rebuild = oncePerRepaint(() => this.show(this.frame, this.title));
+    for (const kind of ["input", "change"]) this.sliceControls.addEventListener(kind, rebuild);
     const help = note("Drag or press the arrows to turn. Shift and drag moves. Ctrl and the wheel, or + and −, zoom.");
-    this.element = element("div", { class: "view scene" }, this.panel.element, element("div", {}, controls, help));
+    const side = element("div", {}, controls, this.sliceControls, help);
+    this.element = element("div", { class: "view scene" }, this.panel.element, side);
   }
 
   /** @type {(frame: import("./model").Frame, title: string) => void} */
   show(frame, title) {
-    this.scene = buildScene(frame, this.setting);
+    const { component, axis, position } = this;
+    const slice = { component: component.value, axis: Number(axis.value), position: position.valueAsNumber };
+    this.scene = buildScene(frame, this.setting, slice.component === "none" ? null : slice);
+    this.sliceControls.hidden = frame.stress === null;
+    this.frame = frame;
     this.title = title;
     this.draw();
   }

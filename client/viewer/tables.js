@@ -6,7 +6,7 @@ import { angle, counted, duration, fixed, rounded } from "./format.js";
 /** @typedef {import("./model").Report} Report */
 
 /** @type {(value: number | null) => string} */
-const percent = (value) => (value === null ? "–" : `${fixed(value, 2)} %`);
+export const percent = (value) => (value === null ? "–" : `${fixed(value, 2)} %`);
 
 /** @param {Report} report */
 export function headline({ summary: { layers, threading, film }, foil_plane: plane }) {
@@ -48,8 +48,19 @@ export function layerTable({ summary: { layers } }) {
   return table(headings, rows.reverse());
 }
 
+/** @param {Report["recipe"]["relief"]} relief */
+function reliefText(relief) {
+  if (!relief) return "";
+  const parts = [
+    relief.islands > 0 && `${counted(relief.islands, "island")} of ${relief.materials.join(" or ")}`,
+    relief.pits > 0 && counted(relief.pits, "pit"),
+    relief.mask && "a mask",
+  ];
+  return ` On top it has ${parts.filter(Boolean).join(" and ")}.`;
+}
+
 /** @param {Report} report */
-export function recipe({ sample, recipe: { layers, steps }, job_toml: job }) {
+export function recipe({ sample, recipe: { layers, relief, steps }, job_toml: job }) {
   const start = [
     `${sample.substrate}${sample.plate_nm === null ? "" : `, ${rounded(sample.plate_nm)} nm thick`}` +
       (sample.wafer ? ` on a ${sample.wafer} wafer` : ""),
@@ -66,10 +77,12 @@ export function recipe({ sample, recipe: { layers, steps }, job_toml: job }) {
   return element(
     "div",
     {},
-    element("p", {}, `The cell is ${rounded(sample.cell_nm)} nm wide. It starts as ${start.join(", then ")}.`),
+    element("p", {}, `The cell is ${rounded(sample.cell_nm)} nm wide. It starts as ${start.join(", then ")}.`,
+      reliefText(relief)),
     rows.length > 0
       ? table(["Step", "Action", "Thickness", "Rate", "Duration", "Temperature"], rows)
       : note("There are no steps: this is a static calculation."),
+    relief && rows.length > 0 ? note("Thickness and rate are those of the level facet, or else of the fastest.") : "",
     job === null
       ? note("The job is too long to show here. It is in job.toml.")
       : element("details", {}, element("summary", {}, "The job, with every default"), element("pre", {}, job)),

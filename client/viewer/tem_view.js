@@ -1,15 +1,16 @@
-import { projectedAngles, statisticOf } from "./angles.js";
+import { filmOf, projectedAngles, statisticOf } from "./angles.js";
 import { choice, element, labelled, note, table } from "./dom.js";
 import { FigurePanel } from "./figure_panel.js";
-import { crossSection, linesInFoil, planView, showsContrast } from "./foil.js";
+import { creasesInFoil, crossSection, facetsInFoil, linesInFoil, planView, showsContrast } from "./foil.js";
 import { angle, counted, rounded } from "./format.js";
 import { formatPlane, parsePlane, reciprocalVector } from "./indices.js";
 import { micrograph } from "./micrograph.js";
+import { surfaceOf } from "./pieces.js";
 import { dot, unit } from "./vector.js";
 
 /** @typedef {import("./model").Line} Line */
 /** @typedef {import("./foil.js").Foil} Foil */
-/** @typedef {{material: string, bottom: number, top: number}} Layer */
+/** @typedef {import("./angles.js").Layer} Layer */
 
 /**
  * Puts the name of a control before the cause of an error.
@@ -149,18 +150,21 @@ export class TemView {
   }
 
   /** @param {import("./model").Frame} frame */
-  expose({ layers, lines }) {
-    const { foil, title } = this.readFoil(layers[layers.length - 1].top);
+  expose(frame) {
+    const { layers, lines, facets } = frame;
+    const { foil, title } = this.readFoil(surfaceOf(frame));
     const g = this.readReflection();
     const inFoil = linesInFoil(lines, foil, this.extent);
     const seen = inFoil.filter(({ line }) => showsContrast(line, g && g.indices));
-    const film = this.isPlan ? [] : layers.slice(1).map((layer, below) => ({ ...layer, bottom: layers[below].top }));
-    film.reverse();
+    const film = this.isPlan ? [] : filmOf(frame, this.extent.cell);
 
     const traces = seen.map((trace) => ({ ...trace, angle: film[0] && projectedAngles(trace.line, film[0], foil)[0] }));
     const { hexagonal } = this.sample;
     const darkField = this.style.value === "dark";
-    this.panel.show(micrograph({ title, foil, traces, layers: this.isPlan ? [] : layers, g, hexagonal, darkField }));
+    const crystal = this.isPlan
+      ? { layers: [], cuts: [], creases: creasesInFoil(facets, foil) }
+      : { layers, cuts: facetsInFoil(facets, foil, this.extent), creases: [] };
+    this.panel.show(micrograph({ title, foil, traces, ...crystal, g, hexagonal, darkField }));
     this.angles.replaceChildren(film.length > 0 ? angleTable(film, lines, seen.map(({ line }) => line), foil) : "");
 
     const tilt = g ? (Math.asin(Math.min(1, Math.abs(dot(g.vector, foil.normal)))) * 180) / Math.PI : 0;

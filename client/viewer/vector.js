@@ -17,3 +17,9 @@ export const unit = (a) => a.map((part) => part / Math.hypot(...a));
 
 /** @type {(value: number, low: number, high: number) => number} */
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+/** @type {(values: number[]) => number[]} */
+export function runningSums(values) {
+  let sum = 0;
+  return values.map((value) => (sum += value));
+}

@@ -1,10 +1,11 @@
-"""Drives a report in Chromium."""
+"""Drives a report or the web page in Chromium."""
 
 import os
 import shutil
 from xml.etree import ElementTree
 
 from selenium import webdriver
+from selenium.common.exceptions import StaleElementReferenceException, TimeoutException
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
@@ -29,7 +30,21 @@ class Browser:
                                     {"behavior": "allow", "downloadPath": str(self.downloads)})
 
     def wait_until(self, condition):
-        WebDriverWait(self.driver, 120, poll_frequency=0.05).until(lambda _: condition())
+        wait = WebDriverWait(self.driver, 120, poll_frequency=0.1, ignored_exceptions=[StaleElementReferenceException])
+        try:
+            return wait.until(lambda _: condition())
+        except TimeoutException:
+            raise AssertionError(f"the page stays at:\n{self.one('body').text}\n{self.errors()}") from None
+
+    def wait_for(self, selector, text=""):
+        """The first element that shows and holds the text."""
+        return self.wait_until(
+            lambda: next((node for node in self.all(selector) if text in node.text and node.is_displayed()), None))
+
+    def press(self, text, within="body"):
+        button = self.wait_for(f"{within} :is(button, a, summary)", text)
+        self.driver.execute_script("arguments[0].scrollIntoView({block: 'center'})", button)
+        button.click()
 
     def open(self, report):
         """From a folder that holds nothing else, and with no network."""
@@ -67,10 +82,11 @@ class Browser:
 
     def save(self, figure, kind):
         self.repaint()
-        [button] = [button for button in self.all(f"[data-name={figure}] button") if button.text == kind.upper()]
-        self.driver.execute_script("arguments[0].scrollIntoView({block: 'center'})", button)
-        button.click()
-        path = self.downloads / f"{figure}.{kind}"
+        self.press(kind.upper(), within=f"[data-name={figure}]")
+        return self.downloaded(f"{figure}.{kind}")
+
+    def downloaded(self, name):
+        path = self.downloads / name
         self.wait_until(lambda: path.exists() and path.stat().st_size > 0)
         content = path.read_bytes()
         path.unlink()
@@ -87,6 +103,7 @@ class Drawing:
         root = ElementTree.fromstring(content)
         self.texts = [node.text for node in root.findall("{*}text")]
         self.paths = [(node.attrib, self._points(node)) for node in root.findall("{*}polyline")]
+        self.areas = [(node.attrib, self._points(node)) for node in root.findall("{*}polygon")]
 
     @staticmethod
     def _points(node):
@@ -100,6 +117,13 @@ class Drawing:
             if style["stroke"].startswith("rgb"):
                 pieces.setdefault(style["stroke"], []).append(points)
         return pieces
+
+    def curve_values(self, width=1.8):
+        """Of each curve of a chart without a legend, on the upright axis. Tick marks tell where its numbers are."""
+        ticks = [start[1] for _, (start, *rest) in self.paths if rest == [(start[0] - 4, start[1])]]
+        low, high = (float(text.replace("−", "-")) for text in (self.texts[-len(ticks)], self.texts[-1]))
+        return [[low + (high - low) * (y - ticks[0]) / (ticks[-1] - ticks[0]) for _, y in curve]
+                for curve in self.with_width(width)]
 
     def with_width(self, width):
         return [points for style, points in self.paths if style.get("stroke-width") == str(width)]

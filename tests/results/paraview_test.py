@@ -1,19 +1,21 @@
 """Reads the ParaView files with VTK, and compares them with the tables."""
 
+import collections
 import math
 import unittest
 from xml.etree import ElementTree
 
 from vtkmodules.vtkCommonCore import vtkIdList, vtkOutputWindow, vtkStringOutputWindow
-from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
+from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
+from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLPolyDataReader
 
-from jobs import JOBS, MAIN, QUICK, STATIC, new_folder, results_of, rows_of, run_into, summary_in
+from jobs import JOBS, MAIN, QUICK, RIDGE, STATIC, new_folder, results_of, rows_of, run_into, summary_in
 
 
 def read_vtp(path):
     complaints = vtkStringOutputWindow()
     vtkOutputWindow.SetInstance(complaints)
-    reader = vtkXMLPolyDataReader()
+    reader = vtkXMLImageDataReader() if path.suffix == ".vti" else vtkXMLPolyDataReader()
     reader.SetFileName(str(path))
     reader.Update()
     if complaints.GetOutput():
@@ -21,9 +23,9 @@ def read_vtp(path):
     return reader.GetOutput()
 
 
-def frames_in(folder):
+def frames_in(folder, series="lines"):
     """The reader of collections is ParaView's own, and not in VTK."""
-    entries = ElementTree.parse(folder / "lines.pvd").findall("Collection/DataSet")
+    entries = ElementTree.parse(folder / f"{series}.pvd").findall("Collection/DataSet")
     return [(float(entry.get("timestep")), folder / entry.get("file")) for entry in entries]
 
 
@@ -31,6 +33,10 @@ def points_of(data, cell):
     ids = vtkIdList()
     data.GetCellPoints(cell, ids)
     return [data.GetPoint(ids.GetId(i)) for i in range(ids.GetNumberOfIds())]
+
+
+def kind_of(faces, cell):
+    return ["open", "in void", "on mask", "interface", "bare mask"][faces.GetCellData().GetArray("kind").GetValue(cell)]
 
 
 class ParaViewFiles(unittest.TestCase):
@@ -64,6 +70,42 @@ class ParaViewFiles(unittest.TestCase):
         self.assert_close([stress.GetValue(i) for i in (1, 2, 3)],
                           [layer["stress_MPa"] for layer in summary_in(folder)["layers"]])
 
+    def test_surface_of_each_frame_is_at_its_thickness(self):
+        folder = results_of(MAIN)
+        for (time, path), row in zip(frames_in(folder, "surface"), rows_of(folder / "history.csv"), strict=True):
+            faces = read_vtp(path)
+            [top] = [cell for cell in range(faces.GetNumberOfPolys()) if kind_of(faces, cell) == "open"]
+            self.assert_close([time, *faces.GetCell(top).GetBounds()[3:]],
+                              [row["time_s"], 396, *[row["thickness_nm"]] * 2])
+
+    def test_facets_of_a_ridge_have_its_areas(self):
+        sizes = vtkCellSizeFilter()
+        sizes.SetInputData(read_vtp(results_of(RIDGE) / "surface.vtp"))
+        sizes.Update()
+        faces, widths = sizes.GetOutput(), collections.Counter()
+        area, layer = (faces.GetCellData().GetArray(name) for name in ("Area", "layer"))
+        for cell in range(faces.GetNumberOfCells()):
+            widths[kind_of(faces, cell), layer.GetValue(cell)] += area.GetValue(cell) / 120
+        # The mask is set 4 nm into the substrate.
+        self.assertEqual({key: round(width, 4) for key, width in widths.items()},
+                         {("open", 1): 140, ("interface", 0): 60, ("bare mask", -1): 60, ("on mask", 0): 68})
+
+    def test_field_fills_the_crystal_and_agrees_with_a_probe(self):
+        field = read_vtp(frames_in(results_of(RIDGE), "field")[0][1])
+        stress = field.GetPointData().GetArray("stress_MPa")
+        for i in range(field.GetNumberOfPoints()):
+            x, _, z = field.GetPoint(i)
+            self.assertEqual(math.isnan(stress.GetTuple(i)[0]), z > -4 and abs(x - 60) > 30, (x, z))
+        place = field.FindPoint(44, 50, 12)
+        folder = run_into(new_folder(), RIDGE, f"output.probes_nm=[{list(field.GetPoint(place))}]")
+        [probe] = rows_of(folder / "probes.csv")
+        # A probe refines the mesh, so only the field of its own run compares.
+        stress = read_vtp(folder / "field_00000.vti").GetPointData().GetArray("stress_MPa")
+        for value, part in zip(stress.GetTuple(place), ("xx", "yy", "zz", "xy", "yz", "xz")):
+            self.assertAlmostEqual(value, probe[f"s{part}_MPa"], delta=0.1)
+        run_into(folder, JOBS / "bare.toml")
+        self.assertEqual(list(folder.glob("field*")), [])
+
     def test_stress_is_probes_csv_in_the_order_of_vtk(self):
         folder = results_of(STATIC)
         probes, rows = read_vtp(folder / "stress.vtp"), rows_of(folder / "probes.csv")
@@ -88,3 +130,4 @@ class ParaViewFiles(unittest.TestCase):
         run_into(folder, QUICK, "output.frames=2")
         self.assertEqual(sorted(path.stem for path in folder.glob("lines_*.vtp")),
                          ["lines_00000", "lines_00001", "lines_00002", "lines_of_mine"])
+        self.assertEqual(len(list(folder.glob("surface_*.vtp"))), 3)

@@ -9,11 +9,11 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.common.keys import Keys
 
 from browser import Browser
-from jobs import BUILD, JOBS, MAIN, QUICK, new_folder, results_of, rows_of, summary_in
+from jobs import BUILD, JOBS, MAIN, QUICK, RIDGE, new_folder, results_of, rows_of, summary_in
 
 THREE_LINES = JOBS / "three-lines.toml"
 ALONG_X, ALONG_Z = "rgb(220,110,110)", "rgb(110,110,220)"
-CURVE_WIDTH, SCALE_BAR_WIDTH = 1.8, 4
+SCALE_BAR_WIDTH = 4
 
 
 def angle_text(statistic):
@@ -87,12 +87,8 @@ class Report(unittest.TestCase):
                          ["density", "inclination", "stress", "relaxation", "curvature"])
         chart = self.page.drawing("relaxation")
         self.assertLessEqual({"Thickness (nm)", "Relaxation (%)"}, set(chart.texts))
-        [curve] = chart.with_width(CURVE_WIDTH)
-        # Tick marks tell where each number on the upright axis is.
-        ticks = [start[1] for _, (start, *rest) in chart.paths if rest == [(start[0] - 4, start[1])]]
-        low, high = (float(text) for text in (chart.texts[-len(ticks)], chart.texts[-1]))
-        for (_, y), row in zip(curve, history[1:], strict=True):
-            shown = low + (high - low) * (y - ticks[0]) / (ticks[-1] - ticks[0])
+        [curve] = chart.curve_values()
+        for shown, row in zip(curve, history[1:], strict=True):
             self.assertAlmostEqual(shown, row["relaxation_percent"], places=2)
 
     def test_anneal_is_plotted_against_time(self):
@@ -143,6 +139,27 @@ class Report(unittest.TestCase):
         picture = self.page.drawing("tem")
         [bar], [piece] = picture.with_width(SCALE_BAR_WIDTH), picture.dislocations()[ALONG_X]
         self.assertAlmostEqual(math.dist(piece[0], piece[-1]) / math.dist(*bar), 25 / 50, 3)
+
+    def test_cross_section_of_a_ridge_has_its_outline_and_its_angles(self):
+        [layer] = summary_in(self.open(RIDGE))["layers"]
+        expected = (math.degrees(math.atan(0.5)) + 45) / 2
+        self.assertAlmostEqual(layer["projected_inclination_deg"]["mean"], expected, places=2)
+        self.assertEqual(self.page.rows(".angles")[0][1:3], [angle_text(layer["projected_inclination_deg"]), "2"])
+        picture = self.page.drawing("tem")
+        [bar] = picture.with_width(SCALE_BAR_WIDTH)
+        outline = sum(math.dist(*points) for style, points in picture.paths if style["stroke"] == "#1a1a1a")
+        self.assertIn("20 nm", picture.texts)
+        self.assertAlmostEqual(20 * outline / math.dist(*bar), 40 + 60 + 40, places=1)
+
+    def test_stress_map_shows_a_ridge_compressed_along_its_length(self):
+        self.open(RIDGE)
+        self.page.fill(stress="yy", slice="2")
+        self.page.one("[name=position]").send_keys(Keys.END)
+        picture = self.page.drawing("lines-3d")
+        self.assertLessEqual({"Mask", "MPa"}, set(picture.texts))
+        tiles = [bytes.fromhex(style["fill"][1:]) for style, _ in picture.areas if style.get("stroke-width") == "0.6"]
+        self.assertEqual(len(tiles), 10 * 20)
+        self.assertTrue(all(blue > red + 40 for red, _, blue in tiles))
 
     def test_dark_field_has_white_lines(self):
         self.open(THREE_LINES)

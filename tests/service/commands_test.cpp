@@ -175,7 +175,7 @@ TEST_F(Commands, SubmitWatchAndGet) {
   EXPECT_THAT(epidis({"cancel", id}).output, HasSubstr("already succeeded"));
   EXPECT_EQ(epidis({"get", id, "--out", out}).status, 0);
   constexpr int frames = 51;
-  EXPECT_EQ(std::distance(fs::directory_iterator(out), {}), 9 + frames);
+  EXPECT_EQ(std::distance(fs::directory_iterator(out), {}), 11 + 2 * frames);
 }
 
 TEST_F(Commands, EachPrintsOneJsonValueAndNothingElse) {

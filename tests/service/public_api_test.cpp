@@ -156,7 +156,7 @@ TEST_F(PublicApi, HeadlineNumbersComeAsAMessage) {
   EXPECT_NEAR(results.summary().layers(0).inclination_deg().mean(), 7.9, 1);
   EXPECT_FALSE(results.summary().layers(0).inclination_deg().has_standard_error());
   constexpr int frames = 51;
-  EXPECT_EQ(results.files_size(), 10 + frames);
+  EXPECT_EQ(results.files_size(), 11 + 2 * frames);
 }
 
 TEST_F(PublicApi, LargeFileArrivesInChunksFromAnyOffset) {
