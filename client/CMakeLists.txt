@@ -8,6 +8,7 @@ foreach(example_file IN LISTS example_files)
   string(APPEND entries "{\"${name}\", R\"toml(${text})toml\"},\n")
 endforeach()
 configure_file(cli/examples.cpp.in examples.cpp @ONLY)
+add_library(epidis_examples STATIC ${CMAKE_CURRENT_BINARY_DIR}/examples.cpp)
 
 add_library(
   epidis_client STATIC
@@ -41,9 +42,8 @@ add_library(
   local/local_service.cpp
   local/postgres.cpp
   local/process.cpp
-  local/supervisor.cpp
-  ${CMAKE_CURRENT_BINARY_DIR}/examples.cpp)
-target_link_libraries(epidis_client PUBLIC epidis_common PRIVATE epidis_paradis nlohmann_json::nlohmann_json)
+  local/supervisor.cpp)
+target_link_libraries(epidis_client PUBLIC epidis_common epidis_examples PRIVATE epidis_paradis nlohmann_json::nlohmann_json)
 
 add_executable(epidis cli/account_arguments.cpp cli/fit_arguments.cpp cli/job_arguments.cpp cli/main.cpp)
 target_link_libraries(epidis PRIVATE epidis_client epidis_fit_commands CLI11::CLI11)

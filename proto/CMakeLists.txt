@@ -32,7 +32,7 @@ endfunction()
 epidis_add_protos(epidis_job_proto cpp epidis/v1/job.proto)
 
 set(services epidis/v1/account_service.proto epidis/v1/job_service.proto epidis/v1/sweep_service.proto
-             epidis/worker/v1/worker_service.proto)
+             epidis/v1/workbench_service.proto epidis/worker/v1/worker_service.proto)
 
 epidis_add_protos(epidis_api_messages cpp ${services} epidis/v1/results.proto google/rpc/status.proto
                   google/rpc/error_details.proto)

@@ -9,6 +9,7 @@ find_package(tomlplusplus REQUIRED)
 
 add_subdirectory(common)
 add_subdirectory(store)
+add_subdirectory(web)
 add_subdirectory(worker)
 
 add_executable(
@@ -24,6 +25,7 @@ add_executable(
   api/sweep_service.cpp
   api/tokens.cpp
   api/uploads.cpp
+  api/workbench_service.cpp
   api/worker_service.cpp
   config.cpp
   lease_monitor.cpp
@@ -35,3 +37,4 @@ add_executable(
   tls.cpp)
 target_link_libraries(epidis-server PRIVATE epidis_store absl::status CLI11::CLI11 gRPC::grpc++_reflection
                                             OpenSSL::Crypto prometheus-cpp::pull tomlplusplus::tomlplusplus)
+target_link_libraries(epidis-server PRIVATE epidis_examples epidis_web)

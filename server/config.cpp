@@ -163,9 +163,11 @@ ServerOptions read_config(const fs::path& path) {
   read_log(file, options);
   // These depend on each other, so a misspelt one must be found first.
   const Setting *listen = file["listen"], *certificate = file["tls.certificate"], *key = file["tls.key"];
+  const Setting* web = file["web"];
   file.refuse_unknown_keys();
   options.tls = identity_from(certificate, key);
   if (listen != nullptr) options.address = listening_address(listen->text(), options.tls.has_value(), listen->place);
+  if (web != nullptr) options.web_address = listening_address(web->text(), options.tls.has_value(), web->place);
   return options;
 }
 

@@ -19,6 +19,7 @@ struct ServerOptions {
   std::optional<Address> address;
   std::optional<LoopbackAddress> local_address;  ///< A second way in, for the parts of `epidis serve`.
   Address metrics_address{"127.0.0.1", 7401};
+  std::optional<Address> web_address;
   std::optional<TlsIdentity> tls;
   LeasePolicy lease_policy;
   Limits limits;

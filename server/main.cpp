@@ -12,6 +12,8 @@ struct Flags {
   std::optional<std::string> config;
   std::optional<std::string> address;
   std::optional<std::string> local_address;
+  std::optional<std::string> web_address;
+  std::optional<std::string> local_web_address;
   std::optional<std::string> metrics_address;
   std::optional<std::string> ready_file;
   std::optional<std::string> new_admin;
@@ -29,8 +31,10 @@ void add_flags(CLI::App& app, Flags& flags) {
   add("--listen", "HOST:PORT", flags.address, "Of the API. Port 0 takes a free one. Default: 127.0.0.1:7400");
   add("--listen-local", "HOST:PORT", flags.local_address,
       "A plain address on loopback, beside any that the settings give");
+  add("--web", "HOST:PORT", flags.web_address, "Of the web page, such as 127.0.0.1:7402. Default: no page");
+  add("--web-local", "HOST:PORT", flags.local_web_address, "A plain one on loopback, if the settings give none");
   add("--metrics", "HOST:PORT", flags.metrics_address, "Of the Prometheus metrics. Default: 127.0.0.1:7401");
-  add("--ready-file", "FILE", flags.ready_file, "Gets ADDRESS= and METRICS_ADDRESS= lines once the server answers");
+  add("--ready-file", "FILE", flags.ready_file, "Gets ADDRESS=, METRICS_ADDRESS= and WEB_ADDRESS= once it answers");
   add_lease_options(app, flags.lease_policy);
 }
 
@@ -39,6 +43,10 @@ ServerOptions options_from(const CLI::App& app, const Flags& flags) {
   if (flags.local_address) options.local_address = LoopbackAddress::parse(*flags.local_address, "--listen-local");
   if (flags.address || (!options.address && !options.local_address)) {
     options.address = listening_address(flags.address.value_or("127.0.0.1:7400"), options.tls.has_value(), "--listen");
+  }
+  if (flags.web_address) options.web_address = listening_address(*flags.web_address, options.tls.has_value(), "--web");
+  if (flags.local_web_address && !options.web_address) {
+    options.web_address = LoopbackAddress::parse(*flags.local_web_address, "--web-local");
   }
   if (flags.metrics_address) options.metrics_address = metrics_address(*flags.metrics_address, "--metrics");
   if (flags.ready_file) options.ready_file = *flags.ready_file;

@@ -11,10 +11,12 @@
 #include "server/common/environment.h"
 #include "server/common/errors.h"
 #include "server/common/log.h"
+#include "server/common/page_url.h"
 #include "server/common/stop.h"
 #include "server/lease_monitor.h"
 #include "server/store/retention.h"
 #include "server/store/schema.h"
+#include "server/web/web_server.h"
 
 namespace epidis {
 namespace {
@@ -92,11 +94,25 @@ Services services_of(const Backend& backend) {
   services["epidis.v1.AccountService"] = make_account_service(backend);
   services["epidis.v1.JobService"] = make_job_service(backend);
   services["epidis.v1.SweepService"] = make_sweep_service(backend);
+  services["epidis.v1.WorkbenchService"] = make_workbench_service(backend);
   services["epidis.worker.v1.WorkerService"] = make_worker_service(backend);
   return services;
 }
 
-void announce(const ServerOptions& options, const std::vector<Address>& addresses, const Address& metrics) {
+std::unique_ptr<WebServer> serve_page(const ServerOptions& options, grpc::Server& server) {
+  if (!options.web_address) return nullptr;
+  grpc::ChannelArguments arguments;
+  arguments.SetMaxReceiveMessageSize(max_message_bytes);
+  auto page = std::make_unique<WebServer>(*options.web_address, options.tls.value_or(TlsIdentity{}),
+                                          Gateway(server.InProcessChannel(arguments)));
+  const Address& address = page->address();
+  log_info("serving the web page", {{"url", page_url(address)}});
+  if (!address.tls && !address.is_loopback()) log_warning("the web page is unencrypted", {{"url", page_url(address)}});
+  return page;
+}
+
+void announce(const ServerOptions& options, const std::vector<Address>& addresses, const Address& metrics,
+              const WebServer* page) {
   for (const Address& address : addresses) {
     log_info("listening",
              {{"address", address.to_string()}, {"metrics", metrics.to_string()}, {"version", EPIDIS_VERSION}});
@@ -104,8 +120,9 @@ void announce(const ServerOptions& options, const std::vector<Address>& addresse
       log_warning("tokens and jobs travel unencrypted", {{"address", address.to_string()}});
   }
   if (!options.ready_file) return;
-  write_environment_file(*options.ready_file,
-                         {{"ADDRESS", addresses.front().to_string()}, {"METRICS_ADDRESS", metrics.to_string()}});
+  Environment taken{{"ADDRESS", addresses.front().to_string()}, {"METRICS_ADDRESS", metrics.to_string()}};
+  if (page != nullptr) taken["WEB_ADDRESS"] = page->address().to_string();
+  write_environment_file(*options.ready_file, taken);
 }
 
 /// Each client takes a descriptor, and the usual soft limit is about a thousand.
@@ -120,13 +137,15 @@ void serve(const ServerOptions& options, const Backend& backend) {
   const Services services = services_of(backend);
   std::vector<Address> addresses = addresses_of(options);
   const auto server = listen(addresses, options, services);
-  announce(options, addresses, backend.metrics.address());
+  std::unique_ptr<WebServer> page = serve_page(options, *server);
+  announce(options, addresses, backend.metrics.address(), page.get());
   const std::jthread retention([&](const std::stop_token& stop) {
     if (options.retention_seconds) enforce_retention(backend.database, *options.retention_seconds, stop);
   });
   const auto set_health = [&](bool healthy) { server->GetHealthCheckService()->SetServingStatus(healthy); };
   monitor_leases(backend.worker_database, backend.queue, backend.metrics, set_health, backend.stop);
   log_info("stopping");
+  page.reset();
   server->Shutdown(std::chrono::system_clock::now() + std::chrono::seconds(2));
 }
 

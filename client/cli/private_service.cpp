@@ -1,6 +1,7 @@
 #include "client/cli/private_service.h"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <atomic>
 
@@ -33,6 +34,7 @@ void with_service(int workers, std::stop_source stop, const ServiceUse& use) {
   LocalService service(DataFolder::first_free(), {LoopbackAddress{}, LoopbackAddress{}, {}}, on_crash);
   cancel_abandoned_jobs(service.client_endpoint());
   service.start_workers(workers);
+  if (isatty(STDERR_FILENO) != 0) print_note("To watch while it runs, open " + service.page_link(true));
   try {
     use(service.client_endpoint(),
         fmt::format("start `epidis serve --data '{}'`, load its client.env, and ", service.path().string()));

@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include "client/cli/commands.h"
 #include "client/cli/format.h"
@@ -32,10 +33,12 @@ void serve_command(const fs::path& data, int workers, const LocalServiceOptions&
   print_note(fmt::format("Serving on {} with {}. To use it from another shell:\n  export $(cat '{}')",
                          service.client_endpoint().address.to_string(), count_of(workers, "worker"),
                          (service.path() / "client.env").string()));
+  print_note("Its web page is at " + service.page_link(isatty(STDERR_FILENO) != 0));
   if (format == Format::json) {
     // The tokens stay in their files, since this output often ends up in a log.
     print_json({{"server", service.client_endpoint().address.to_string()},
                 {"metrics", service.client_variables().at("EPIDIS_METRICS")},
+                {"web", service.page_link(false)},
                 {"workers", workers},
                 {"client_env", (service.path() / "client.env").string()},
                 {"worker_env", (service.path() / "worker.env").string()}});

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "server/common/errors.h"
+#include "server/common/page_url.h"
 #include "server/common/text.h"
 
 namespace epidis {
@@ -50,6 +51,7 @@ LocalService::LocalService(DataFolder folder, const LocalServiceOptions& options
     // Another program may have taken a remembered port. Any other fault shows again.
     identity_.address = options.address.value_or(LoopbackAddress{});
     identity_.metrics_address = options.metrics_address.value_or(LoopbackAddress{});
+    identity_.web_address = {};
     server = start_server(*postgres);
   }
   write_identity();
@@ -58,23 +60,28 @@ LocalService::LocalService(DataFolder folder, const LocalServiceOptions& options
 }
 
 LocalService::Identity LocalService::read_identity(const fs::path& path) {
-  if (!fs::exists(path)) return {random_token(), random_token(), {}, {}};
+  if (!fs::exists(path)) return {random_token(), random_token(), {}, {}, {}};
   Environment saved = read_environment_file(path);
+  // A folder from before the web page has none.
+  saved.emplace("WEB_ADDRESS", LoopbackAddress{}.to_string());
   return {saved["CLIENT_TOKEN"], saved["WORKER_TOKEN"], LoopbackAddress::parse(saved["ADDRESS"], path.string()),
-          LoopbackAddress::parse(saved["METRICS_ADDRESS"], path.string())};
+          LoopbackAddress::parse(saved["METRICS_ADDRESS"], path.string()),
+          LoopbackAddress::parse(saved["WEB_ADDRESS"], path.string())};
 }
 
 void LocalService::write_identity() const {
   write_environment_file(path() / identity_file, {{"CLIENT_TOKEN", identity_.client_token},
                                                   {"WORKER_TOKEN", identity_.worker_token},
                                                   {"ADDRESS", identity_.address.to_string()},
-                                                  {"METRICS_ADDRESS", identity_.metrics_address.to_string()}});
+                                                  {"METRICS_ADDRESS", identity_.metrics_address.to_string()},
+                                                  {"WEB_ADDRESS", identity_.web_address.to_string()}});
 }
 
 Command LocalService::server_command() const {
   Command command = sibling_command("epidis-server", folder_.log("server"));
   command.arguments = {"--listen-local=" + identity_.address.to_string(),
-                       "--metrics=" + identity_.metrics_address.to_string()};
+                       "--metrics=" + identity_.metrics_address.to_string(),
+                       "--web-local=" + identity_.web_address.to_string()};
   if (config_) {
     command.arguments.insert(command.arguments.end(), {"--config", fs::absolute(*config_).string()});
   } else {
@@ -104,6 +111,8 @@ std::unique_ptr<Process> LocalService::start_server(Process& postgres) {
   fs::remove(ready);
   identity_.address = LoopbackAddress::parse(taken["ADDRESS"], ready.string());
   identity_.metrics_address = LoopbackAddress::parse(taken["METRICS_ADDRESS"], ready.string());
+  page_address_ = Address::parse(taken["WEB_ADDRESS"], ready.string());
+  if (page_address_.is_loopback() && !page_address_.tls) identity_.web_address = {page_address_};
   return server;
 }
 
@@ -118,7 +127,15 @@ void LocalService::start_workers(int count) {
 
 Endpoint LocalService::client_endpoint() const { return {identity_.address, identity_.client_token}; }
 
-Environment LocalService::client_variables() const { return variables(identity_.client_token); }
+std::string LocalService::page_link(bool for_terminal) const {
+  return page_url(page_address_) + (for_terminal ? "#/?token=" + identity_.client_token : "");
+}
+
+Environment LocalService::client_variables() const {
+  Environment result = variables(identity_.client_token);
+  result["EPIDIS_WEB"] = page_link(false);
+  return result;
+}
 
 Environment LocalService::worker_variables() const { return variables(identity_.worker_token); }
 

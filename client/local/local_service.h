@@ -33,7 +33,9 @@ class LocalService {
 
   [[nodiscard]] const std::filesystem::path& path() const { return folder_.path(); }
   [[nodiscard]] Endpoint client_endpoint() const;
-  /// EPIDIS_SERVER, EPIDIS_TOKEN and EPIDIS_METRICS.
+  /// The address of the web page. On a terminal, which no log keeps, it carries the token.
+  [[nodiscard]] std::string page_link(bool for_terminal) const;
+  /// EPIDIS_SERVER, EPIDIS_TOKEN and EPIDIS_METRICS, and for clients EPIDIS_WEB.
   [[nodiscard]] Environment client_variables() const;
   [[nodiscard]] Environment worker_variables() const;
 
@@ -44,6 +46,7 @@ class LocalService {
     std::string worker_token;
     LoopbackAddress address;
     LoopbackAddress metrics_address;
+    LoopbackAddress web_address;
   };
 
   [[nodiscard]] static Identity read_identity(const std::filesystem::path& path);
@@ -58,6 +61,7 @@ class LocalService {
   LeasePolicy lease_policy_;
   std::optional<std::filesystem::path> config_;
   Identity identity_;
+  Address page_address_;  ///< That of `identity_`, unless the settings give another.
   Supervisor supervisor_;
 };
 

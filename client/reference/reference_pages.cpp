@@ -200,7 +200,7 @@ std::string type_sections(const pb::FileDescriptor& file) {
 
 std::string api_page(const pb::DescriptorPool& pool) {
   std::string services, types;
-  for (const std::string name : {"job_service", "sweep_service", "account_service", "results"}) {
+  for (const std::string name : {"job_service", "sweep_service", "account_service", "workbench_service", "results"}) {
     const pb::FileDescriptor& file = file_named("epidis/v1/" + name + ".proto", pool);
     for (int i = 0; i < file.service_count(); ++i) services += service_section(*file.service(i));
     types += type_sections(file);

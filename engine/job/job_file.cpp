@@ -35,6 +35,12 @@ LocatedViolation locate(const JobFile& file, const Violation& violation) {
 
 }  // namespace
 
+void check_job_size(std::size_t size, const std::filesystem::path& path) {
+  if (size <= max_file_mebibytes << 20U) return;
+  reject_file(path, {"", "the file is larger than " + std::to_string(max_file_mebibytes) + " MiB",
+                     "Check that it is a job file, or use fewer points"});
+}
+
 std::string read_job_bytes(const std::filesystem::path& path) {
   // In pieces, because a pipe or a device does not tell its size.
   std::ifstream stream(path, std::ios::binary);
@@ -43,10 +49,7 @@ std::string read_job_bytes(const std::filesystem::path& path) {
   while (stream) {
     stream.read(piece.data(), piece.size());
     bytes.append(piece.data(), stream.gcount());
-    if (bytes.size() > max_file_mebibytes << 20U) {
-      reject_file(path, {"", "the file is larger than " + std::to_string(max_file_mebibytes) + " MiB",
-                         "Check that it is a job file, or use fewer points"});
-    }
+    check_job_size(bytes.size(), path);
   }
   if (!stream.eof()) {
     reject_file(path,

@@ -12,6 +12,7 @@ namespace epidis {
 [[nodiscard]] std::unique_ptr<grpc::Service> make_account_service(const Backend& backend);
 [[nodiscard]] std::unique_ptr<grpc::Service> make_job_service(const Backend& backend);
 [[nodiscard]] std::unique_ptr<grpc::Service> make_sweep_service(const Backend& backend);
+[[nodiscard]] std::unique_ptr<grpc::Service> make_workbench_service(const Backend& backend);
 [[nodiscard]] std::unique_ptr<grpc::Service> make_worker_service(const Backend& backend);
 
 }  // namespace epidis
