@@ -8,6 +8,7 @@ add_subdirectory(proto)
 add_subdirectory(engine)
 add_subdirectory(server)
 add_subdirectory(client)
+include(cmake/Install.cmake)
 
 enable_testing()
 add_subdirectory(tests)

@@ -26,7 +26,7 @@ class LabServer(ServiceTest):
                          ('"dbname=epidis"', f'"{self.connection}"\nmetrics = "127.0.0.1:0"'),
                          ("/usr/bin/epidis", f"{BIN}/epidis"), ("/etc/epidis", f"{self.scratch}/etc"),
                          ("/var/lib", str(self.scratch)), ("0.0.0.0", "127.0.0.1"), (":7400", f":{self.port}"),
-                         ("epidis.example.org", "localhost"), ("runuser -u epidis -- ", "")):
+                         (":7402", ":0"), ("epidis.example.org", "localhost"), ("runuser -u epidis -- ", "")):
             text = text.replace(old, new)
         return text
 
