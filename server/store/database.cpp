@@ -26,7 +26,8 @@ class DatabaseConnection : public pqxx::connection {
     // A plan that was made while a table was small must not go on scanning it whole once it has grown.
     // A server that is paused or cut off in the middle of a transaction must not keep its locks.
     pqxx::nontransaction(*this).exec(R"(
-      SET enable_seqscan = off; SET jit = off; SET idle_in_transaction_session_timeout = '5s';
+      SET enable_seqscan = off; SET random_page_cost = 1.1; SET jit = off;
+      SET idle_in_transaction_session_timeout = '5s';
       SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3)");
   }
 

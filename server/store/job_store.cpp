@@ -125,7 +125,8 @@ std::vector<v1::Job> JobStore::list(const Page& page, const std::vector<v1::JobS
   add_states(conditions, states);
   if (sweep) conditions.add("sweep_id = ?", *sweep);
   std::vector<v1::Job> jobs;
-  for (const Row& row : read_page(database_, "jobs", job_columns, page, conditions)) jobs.push_back(to_job(row));
+  for (const Row& row : read_page(database_, {"jobs", "job_readers", job_columns}, page, conditions))
+    jobs.push_back(to_job(row));
   return jobs;
 }
 

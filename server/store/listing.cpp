@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <map>
+
 #include "server/common/protocol.h"
 #include "server/store/stored_options.h"
 
@@ -23,15 +25,40 @@ void add_filter(Conditions& conditions, const v1::Filter& filter) {
   if (filter.has_created_before()) conditions.add("create_time < to_timestamp(?)", seconds_of(filter.created_before()));
 }
 
-/// One search for the reader's own and one for those of others, since each has its own index.
-std::string readable_rows(const std::string& table, const Page& page, Conditions& conditions) {
-  const std::string reader = conditions.bind(*page.reader);
-  const std::string audience = conditions.bind(Texts{{*page.reader, std::string(everyone)}});
-  return fmt::format(R"(
-    (SELECT * FROM {0} WHERE {1} AND owner = {2} ORDER BY id DESC LIMIT {4}) UNION ALL
-    (SELECT * FROM {0} WHERE {1} AND owner <> {2} AND shared_with <> '{{}}' AND shared_with && {3}
-     ORDER BY id DESC LIMIT {4}))",
-                     table, conditions.text(), reader, audience, page.size);
+/// The planner takes the owners to be spread evenly. Given a plain equality, it may walk through all rows from the
+/// newest to find a user who has long been away.
+Rows own_rows(Database& database, const ListedTable& table, const Page& page, Conditions conditions) {
+  conditions.add("owner = ANY(?::text[])", Texts{{*page.reader}});
+  return database.search(fmt::format("SELECT {} FROM {} WHERE {} ORDER BY owner DESC, id DESC LIMIT {}", table.columns,
+                                     table.name, conditions.text(), page.size),
+                         conditions.parameters());
+}
+
+/// One search for the reader's name and one for "everyone", so that each can follow the index.
+Rows shared_rows(Database& database, const ListedTable& table, const Page& page, Conditions conditions) {
+  conditions.add("owner <> ?", *page.reader);
+  const auto ids_for = [&](std::string_view reader) {
+    const std::string name = conditions.bind(reader);
+    return fmt::format("(SELECT id FROM {} JOIN {} USING (id) WHERE {} AND reader = {} ORDER BY id DESC LIMIT {})",
+                       table.readers, table.name, conditions.text(), name, page.size);
+  };
+  const std::string named = ids_for(*page.reader), common = ids_for(everyone);
+  return database.search(
+      fmt::format("SELECT {} FROM {} WHERE id = ANY(ARRAY({} UNION ALL {}))", table.columns, table.name, named, common),
+      conditions.parameters());
+}
+
+Rows readable_rows(Database& database, const ListedTable& table, const Page& page, Conditions conditions) {
+  Rows rows = own_rows(database, table, page, conditions);
+  if (std::ssize(rows) == page.size) conditions.add("id > ?", rows.back().integer("id"));
+  std::map<std::int64_t, Row, std::greater<>> newest_first;
+  for (const Row& row : rows) newest_first.emplace(row.integer("id"), row);
+  for (const Row& row : shared_rows(database, table, page, conditions)) newest_first.emplace(row.integer("id"), row);
+  rows.clear();
+  for (const auto& entry : newest_first) {
+    if (std::ssize(rows) < page.size) rows.push_back(entry.second);
+  }
+  return rows;
 }
 
 }  // namespace
@@ -45,15 +72,13 @@ std::string Conditions::bind(Parameter value) {
   return "$" + std::to_string(parameters_.size());
 }
 
-Rows read_page(Database& database, const std::string& table, const std::string& columns, const Page& page,
-               Conditions conditions) {
+Rows read_page(Database& database, const ListedTable& table, const Page& page, Conditions conditions) {
   conditions.add("id < ?", page.before);
   add_filter(conditions, page.filter);
-  const std::string rows = page.reader ? readable_rows(table, page, conditions)
-                                       : fmt::format("SELECT * FROM {} WHERE {}", table, conditions.text());
-  return database.search(
-      fmt::format("SELECT {} FROM ({}) AS {} ORDER BY id DESC LIMIT {}", columns, rows, table, page.size),
-      conditions.parameters());
+  if (page.reader) return readable_rows(database, table, page, std::move(conditions));
+  return database.search(fmt::format("SELECT {} FROM {} WHERE {} ORDER BY id DESC LIMIT {}", table.columns, table.name,
+                                     conditions.text(), page.size),
+                         conditions.parameters());
 }
 
 }  // namespace epidis

@@ -33,8 +33,13 @@ class Conditions {
   std::vector<Parameter> parameters_;
 };
 
-/// The `columns` of the rows of `table` that are on the page and meet the `conditions`.
-[[nodiscard]] Rows read_page(Database& database, const std::string& table, const std::string& columns, const Page& page,
-                             Conditions conditions);
+struct ListedTable {
+  std::string name;
+  std::string readers;  ///< The table of those that its rows are shared with.
+  std::string columns;
+};
+
+/// The rows that are on the page and meet the `conditions`.
+[[nodiscard]] Rows read_page(Database& database, const ListedTable& table, const Page& page, Conditions conditions);
 
 }  // namespace epidis

@@ -163,7 +163,7 @@ std::optional<EarlierSweep> SweepStore::find_request(const std::string& owner, c
 }
 
 std::vector<v1::Sweep> SweepStore::list(const Page& page) {
-  return with_jobs(database_, read_page(database_, "sweeps", sweep_columns, page, {}));
+  return with_jobs(database_, read_page(database_, {"sweeps", "sweep_readers", sweep_columns}, page, {}));
 }
 
 void SweepStore::for_each_job(SweepId id, const std::function<void(const SweepMember&)>& visit) {
