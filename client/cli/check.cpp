@@ -9,6 +9,7 @@
 #include "engine/core/units.h"
 #include "engine/job/build_problem.h"
 #include "engine/job/recipe.h"
+#include "engine/sample/line_measures.h"
 #include "engine/sample/stack.h"
 #include "engine/shape/shape.h"
 #include "server/common/text.h"
@@ -154,14 +155,6 @@ std::string describe_recipe(const v1::JobSpec& spec, std::span<const Step> steps
   return "Recipe:\n" + format_table(rows);
 }
 
-double length_of(const PlacedLine& line) {
-  double length = 0;
-  for (std::size_t node = 1; node < line.points.size(); ++node) {
-    length += (line.points[node] - line.points[node - 1]).norm();
-  }
-  return length;
-}
-
 /// As dislocations see them: the slices of a graded layer share their stiffness with their neighbours.
 int count_interfaces(const Stack& stack) {
   int count = 0;
@@ -198,7 +191,7 @@ Cost cost_of(const Problem& problem, const Stack& stack) {
   }
   for (const PlacedLine& line : problem.lines) {
     cost.start_length += length_of(line);
-    cost.top_ends += std::ranges::count(std::array{line.start, line.end}, LineEnd::top);
+    cost.top_ends += top_ends_of(line);
   }
   const auto ends = static_cast<double>(cost.top_ends);
   cost.density = ends / std::pow(stack.cell_size / units::centimetre, 2);

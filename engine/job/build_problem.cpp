@@ -14,6 +14,7 @@
 #include "engine/job/overrides.h"
 #include "engine/job/range_warnings.h"
 #include "engine/sample/etching.h"
+#include "engine/sample/line_measures.h"
 #include "engine/sample/placement.h"
 #include "engine/sample/threading.h"
 #include "engine/shape/history.h"
@@ -111,6 +112,25 @@ void check_etches(std::span<const RecipeStep> recipe, const Stack& start, const 
   }
 }
 
+/// No segment is longer than an eighth of the cell over `refine`, so straight lines need at least this many nodes.
+void check_node_count(const Problem& problem) {
+  constexpr double max_nodes = 1e7;
+  double height = 0, highest = 0, length = 0;
+  for (const Step& step : problem.steps) {
+    height += (step.layer ? step.layer->thickness : 0) - step.etch_depth;
+    highest = std::max(highest, height);
+  }
+  for (const PlacedLine& line : problem.lines) {
+    length += length_of(line) + highest * top_ends_of(line);
+  }
+  const double nodes = length * 8 * problem.numerics.refine / problem.sample.cell_size;
+  if (nodes <= max_nodes) return;
+  throw JobError("",
+                 fmt::format("the lines would need {:.0f} million nodes or more, and the limit is 10 million",
+                             std::floor(nodes / 1e6)),
+                 "Use fewer lines, less growth or a wider cell");
+}
+
 /// A forgotten 1/3 or 1/2 still gives a lattice vector, so it cannot be refused.
 void warn_of_long_burgers_vector(const v1::JobSpec& spec, Problem& problem) {
   const Structure structure = problem.sample.substrate.structure;
@@ -186,6 +206,7 @@ Problem build_problem(const v1::JobSpec& spec) {
   const bool fe = start.shape || job.numerics().elastic_solver() == v1::NumericsSpec::ELASTIC_SOLVER_FE;
   problem.numerics = {job.numerics().refine(), abm ? Integrator::abm : Integrator::implicit,
                       fe ? ElasticSolver::fe : ElasticSolver::spectral};
+  check_node_count(problem);
   problem.output = build_output(job.output(), problem);
   append(data_warnings(problem, used, overrides), problem.warnings);
   append(range_warnings(problem), problem.warnings);
