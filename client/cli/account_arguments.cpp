@@ -26,7 +26,10 @@ void add_token_commands(CLI::App& app, Arguments& arguments) {
                                  needs_server,
                                  {"epidis token create alice", "epidis token list", "epidis token revoke 3"}},
                                 arguments);
-  group.require_subcommand(1);
+  group.require_subcommand(0, 1);
+  group.callback([&] {
+    if (group.get_subcommands().empty()) throw UsageError("say what to do: token create, token list or token revoke.");
+  });
   add_create_command(group, arguments);
   add_command(group,
               {"list",

@@ -151,9 +151,9 @@ void sweep_command(const NewSweepSettings& settings, const SweepOutput& output, 
     SweepClient client(endpoint);
     const v1::Sweep sweep = order.submit(client);
     print_note(fmt::format("Submitted sweep {} with {}.", sweep.id(), count_of(total(sweep.jobs()), "job")));
-    if (!first_step.empty())
-      print_note(fmt::format("To come back to it, {}run `epidis get --sweep {}`.", first_step, sweep.id()));
     const std::optional<v1::Sweep> ended = follow_sweep(client, sweep.id(), stop.get_token());
+    if (!output.with_files)
+      print_note(fmt::format("For the files of each job, {}run `epidis get --sweep {}`.", first_step, sweep.id()));
     deliver_sweep(endpoint, ended ? *ended : client.cancel(sweep.id()), output, format);
   });
 }
