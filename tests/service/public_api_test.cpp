@@ -6,6 +6,7 @@
 #include "engine/job/job_file.h"
 #include "google/rpc/error_details.pb.h"
 #include "google/rpc/status.pb.h"
+#include "server/store/database.h"
 #include "tests/service/raw_api.h"
 
 namespace epidis::test {
@@ -194,6 +195,26 @@ TEST_F(PublicApi, HealthAndReflectionNeedNoToken) {
   const std::string list_services = "\x3a\x01*";
   EXPECT_THAT(exchange_bytes("/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo", list_services),
               AllOf(HasSubstr("epidis.v1.JobService"), HasSubstr("epidis.worker.v1.WorkerService")));
+}
+
+TEST_F(PublicApi, HealthFollowsTheDatabase) {
+  connect();
+  const auto job_service_is = [&](char status) {
+    return eventually([&] {
+      return exchange_bytes("/grpc.health.v1.Health/Check",
+                            "\x0a\x14"
+                            "epidis.v1.JobService") == std::string{'\x08', status};
+    });
+  };
+  constexpr char serving = 1, not_serving = 2;
+  EXPECT_TRUE(job_service_is(serving));
+  Database other(connection_string() + " dbname=template1");
+  other.query("ALTER DATABASE postgres ALLOW_CONNECTIONS false");
+  other.query("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = 'postgres'");
+  EXPECT_TRUE(job_service_is(not_serving));
+  EXPECT_THAT(metrics(), HasSubstr("\nepidis_database_up 0\n"));
+  other.query("ALTER DATABASE postgres ALLOW_CONNECTIONS true");
+  EXPECT_TRUE(job_service_is(serving));
 }
 
 }  // namespace
