@@ -6,6 +6,7 @@
 #include <iomanip>
 #include <iostream>
 
+#include "engine/core/stopwatch.h"
 #include "engine/fields/process_tuning.h"
 #include "engine/fields/ranks.h"
 #include "engine/rank_team.h"
@@ -48,7 +49,9 @@ void solve_and_print(double refine) {
   tetra::Solver solver;
   std::shared_ptr<const tetra::Solution> solution = solver.solve(warm_up.problem);
   print("memory_before_mb", peak_megabytes(RUSAGE_SELF));
+  const Stopwatch watch;
   solution = solver.solve(sample.problem);
+  print("whole_s", watch.seconds());
   print("ranks", rank_count());
   print("memory_mb", peak_megabytes(RUSAGE_SELF));
   print("gmsh_memory_mb", peak_megabytes(RUSAGE_CHILDREN));
@@ -68,8 +71,7 @@ void solve_and_print(double refine) {
 
 Figures measure(double refine, int ranks) {
   Figures found = solve_once(refine, ranks);
-  found["on_mesh_s"] = found["loading_s"] + found["solving_s"];
-  found["whole_s"] = found["meshing_s"] + found["on_mesh_s"];
+  found["on_mesh_s"] = found["whole_s"] - found["meshing_s"];
   found["added_mb"] = std::max(found["memory_mb"], found["gmsh_memory_mb"]) - found["memory_before_mb"];
   std::printf("%5d %9.0f %10.0f %9.2f %9.2f %13.2f %8.0f\n", ranks, found["unknowns"], found["iterations"],
               found["meshing_s"], found["loading_s"], found["solving_s"], found["added_mb"]);
@@ -88,11 +90,11 @@ void compare() {
   const auto growth = [&](const char* name) { return large.at(name) / small.at(name); };
   const auto tenfold = [&](const char* name) { return std::pow(growth(name), 1 / std::log10(growth("unknowns"))); };
   print_ratio("time, for ten times the unknowns", tenfold("whole_s"), "target: at most 15");
-  print_ratio("the same without Gmsh", tenfold("on_mesh_s"), "target: at most 15");
+  print_ratio("the same without meshing", tenfold("on_mesh_s"), "target: at most 15");
   print_ratio("memory, for ten times the unknowns", tenfold("added_mb"), "target: at most 15");
   print_ratio("speed of two ranks on the large mesh", large.at("on_mesh_s") / shared.at("on_mesh_s"),
               "target: at least 1.5");
-  print_ratio("the same with Gmsh, which uses one rank", large.at("whole_s") / shared.at("whole_s"), "");
+  print_ratio("the same with meshing, which uses one rank", large.at("whole_s") / shared.at("whole_s"), "");
 }
 
 int run(const std::vector<std::string>& arguments) {

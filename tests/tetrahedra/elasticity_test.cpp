@@ -30,12 +30,77 @@ TEST(Tetrahedra, TopOfATallStrainedRidgeIsUniaxial) {
   }
 }
 
+/// The middle of each facet of the island, and a place on the substrate beside it.
+std::vector<SurfacePoint> facet_middles(const Shape& shape) {
+  std::vector<SurfacePoint> middles{shape.nearest_surface({20, 80, 1})};
+  for (const Face& face : shape.surface()) {
+    if (face.behind == 1) middles.push_back({tetra::spread_over(face.corners).front(), 0, &face});
+  }
+  return middles;
+}
+
+/// The root mean square within a few nanometres of each.
+std::vector<double> tractions_around(std::span<const SurfacePoint> middles, ElasticProblem problem, double refine) {
+  problem.refine = refine;
+  const std::vector<tetra::Focus> exits = problem.foci;
+  for (const SurfacePoint& middle : middles) {
+    // The stress varies over the distance to where a line emerges.
+    const double width = exits.empty() ? 4 : std::min(4.0, (middle.position - exits[0].point).norm() / 12);
+    problem.foci.push_back({middle.position, width});
+  }
+  const auto solution = Solver().solve(problem);
+  std::vector<double> tractions;
+  for (const auto& [middle, distance, face] : middles) {
+    const Vector3 along = face->normal.unitOrthogonal(), across = face->normal.cross(along);
+    std::vector<Vector3> points;
+    for (int k = 0; k < 20; ++k) points.emplace_back(middle + 0.15 * k * (std::cos(k) * along + std::sin(k) * across));
+    double squares = 0;
+    for (const Stress& stress : stresses_at(problem, *solution, points, face->behind)) {
+      squares += (stress * face->normal).squaredNorm();
+    }
+    tractions.push_back(std::sqrt(squares / static_cast<double>(points.size())));
+  }
+  return tractions;
+}
+
+/// The largest that the prestress and the lines would leave by themselves.
+double uncorrected_traction(std::span<const SurfacePoint> middles, const ElasticProblem& problem) {
+  double largest = 0;
+  for (const auto& [middle, distance, face] : middles) {
+    const tetra::Solid& solid = problem.solids[face->behind];
+    Stress stress = solid.prestress;
+    if (problem.lines != nullptr)
+      stress += solid.stiffness.stress(problem.lines->strain(std::array{FieldPoint{middle}})[0]);
+    largest = std::max(largest, (stress * face->normal).norm());
+  }
+  return largest;
+}
+
+void expect_tractions_to_fall(const ElasticProblem& problem) {
+  const std::vector<SurfacePoint> middles = facet_middles(*problem.shape);
+  ASSERT_EQ(middles.size(), 8);
+  const double scale = uncorrected_traction(middles, problem);
+  const std::vector<double> coarse = tractions_around(middles, problem, 0.7),
+                            fine = tractions_around(middles, problem, 2.1);
+  for (std::size_t facet = 0; facet < fine.size(); ++facet) {
+    std::cout << "traction on facet " << facet << ": " << 100 * coarse[facet] / scale << " %, then "
+              << 100 * fine[facet] / scale << " %\n";
+    EXPECT_LT(fine[facet], coarse[facet] / 2);
+    EXPECT_LT(fine[facet], 0.02 * scale);
+  }
+}
+
 const Body frustum = pillar({80, 80}, 50, 40, 6, 0.5);
 
-/// A mixed line that bends in the frustum and leaves by an inclined facet, and goes on by `way_out`.
+TEST(Tetrahedra, TractionOfMisfitFallsOnEveryFacet) {
+  const ElasticProblem problem{shape_of(plan_with(160, {{1, frustum}})), {substrate(), strained_layer()}, nullptr, {}};
+  expect_tractions_to_fall(problem);
+}
+
+/// A mixed line that bends in the frustum toward `aim`, leaves by an inclined facet, and goes on by `way_out`.
 struct BentLine {
-  explicit BentLine(const std::vector<Vector3>& way_out) {
-    const Vector3 bend(85, 75, 18), exit = problem.shape->crossings(bend, {150, 85, 18}).at(0).position;
+  BentLine(const Vector3& aim, const std::vector<Vector3>& way_out) {
+    const Vector3 bend(85, 75, 18), exit = problem.shape->crossings(bend, aim).at(0).position;
     std::vector<Vector3> points{bend, exit};
     for (const Vector3& offset : way_out) points.emplace_back(exit + offset);
     problem.lines = &lines.emplace(std::vector{threading({0.16, 0.28, 0.52}, points, 160)}, nitride(), 160, 1);
@@ -46,8 +111,13 @@ struct BentLine {
   std::optional<LineField> lines;
 };
 
+TEST(Tetrahedra, TractionOfALineFallsOnEveryFacet) {
+  expect_tractions_to_fall(BentLine({150, 110, 18}, {{30, 0, 10}}).problem);
+}
+
 TEST(Tetrahedra, StressDoesNotDependOnWhereVirtualLinesRun) {
-  const BentLine first({{30, 0, 10}}), second({{15, -10, 15}, {10, -40, 70}, {-70, -20, 80}});
+  const Vector3 aim(150, 85, 18);
+  const BentLine first(aim, {{30, 0, 10}}), second(aim, {{15, -10, 15}, {10, -40, 70}, {-70, -20, 80}});
   const auto one = Solver().solve(first.problem), other = Solver().solve(second.problem);
   double size = 0, difference = 0, virtual_part = 0;
   for (const Vector3& point : {Vector3(112, 86, 16), Vector3(100, 70, 30), Vector3(60, 90, 35), Vector3(110, 70, 5)}) {
@@ -98,17 +168,23 @@ struct FlatJob {
     problem.lines = &lines.emplace(paths, media.of(*stack.slabs[0].material), stack.cell_size, 1);
   }
 
-  /// As fine as the distance to the nearest surface or interface.
+  /// Where the path faces a surface, and finer the closer it is to that.
   void add_foci(const Polyline& path) {
     for (std::size_t i = 1; i < path.points.size(); ++i) {
       const Vector3 chord = path.points[i] - path.points[i - 1];
-      const int count = static_cast<int>(chord.norm() / 4) + 1;
+      const int count = static_cast<int>(chord.norm() / 6) + 1;
       for (int k = 0; k <= count; ++k) {
-        const Vector3 point = path.points[i - 1] + chord * k / count;
-        double depth = std::min(stack.top() - point.z(), point.z() - stack.bottom());
-        for (const Slab& slab : stack.slabs) depth = std::min(depth, std::abs(point.z() - slab.top) + 12);
-        if (depth < 40) problem.foci.push_back({point, std::max(4.0, depth)});
+        const SurfacePoint nearest = problem.shape->nearest_surface(path.points[i - 1] + chord * k / count);
+        if (nearest.distance < 100) problem.foci.push_back({nearest.position, std::max(2.0, 0.35 * nearest.distance)});
       }
+    }
+  }
+
+  /// As a job does.
+  void focus_on_probes() {
+    problem.refine = 1.4;
+    for (const Vector3& probe : job.output.probes) {
+      problem.foci.push_back({probe, std::max(4.0, problem.shape->nearest_surface(probe).distance / 2)});
     }
   }
 
@@ -129,6 +205,23 @@ struct FlatJob {
 };
 
 class FlatShape : public ::testing::TestWithParam<const char*> {};
+
+TEST_P(FlatShape, HasTheReferenceStress) {
+  FlatJob flat(GetParam());
+  flat.focus_on_probes();
+  const auto solution = Solver().solve(flat.problem);
+  const std::vector<Row> rows = read_table("stress/" + std::string(GetParam()) + ".csv");
+  double error = 0, size = 0;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const Vector3& probe = flat.job.output.probes.at(i);
+    const auto layer = static_cast<int>(flat.stack.slab_index(probe.z()));
+    error += (stress_at(flat.problem, *solution, probe, layer) - rows[i].stress()).squaredNorm();
+    size += (rows[i].stress() - rows[i].stress("misfit_")).squaredNorm();
+  }
+  std::cout << GetParam() << ": error " << 100 * std::sqrt(error / size) << " % of the dislocations' stress, with "
+            << solution->effort().elements << " elements\n";
+  EXPECT_LT(std::sqrt(error / size), 0.03);
+}
 
 TEST_P(FlatShape, HasTheMeanStressThatItsLinesGive) {
   const FlatJob flat(GetParam());

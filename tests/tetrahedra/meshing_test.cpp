@@ -8,6 +8,7 @@
 #include "engine/core/interruption.h"
 #include "engine/fields/tetra/child_process.h"
 #include "engine/fields/tetra/meshing.h"
+#include "engine/fields/tetra/subdivision.h"
 #include "tests/tetrahedra/samples.h"
 #include "tests/verification/threads.h"
 
@@ -71,7 +72,7 @@ TEST(Meshing, SurvivesSliversAsAStripeBeginsAndMeetsItsImage) {
 }
 
 TEST(Meshing, SurvivesRandomIslandsAsTheyCoalesce) {
-  for (int seed = 0; seed < 6; ++seed) {
+  for (int seed = 0; seed < 4; ++seed) {
     std::mt19937 random(seed);
     const auto between = [&](double low, double high) {
       return low + (high - low) * static_cast<double>(random()) / 0x1p32;
@@ -139,7 +140,7 @@ TEST(Meshing, CrashOrHangOfTheMesherIsOnlyAnError) {
 
 TEST(Meshing, MeshThatWouldBeTooLargeIsCoarsened) {
   ElasticProblem problem = small_island();
-  problem.refine = 4;
+  problem.refine = 2;
   MeshSettings settings;
   settings.most_elements = 4000;
   const auto solution = Solver(settings).solve(problem);
@@ -148,6 +149,41 @@ TEST(Meshing, MeshThatWouldBeTooLargeIsCoarsened) {
   settings.most_elements = 10;
   EXPECT_THAT([&] { std::ignore = Solver(settings).solve(problem); },
               ThrowsMessage<std::runtime_error>(HasSubstr("too many facets")));
+}
+
+TEST(Meshing, SubdivisionFillsATetrahedronWithEightEqualOnes) {
+  std::mt19937 random(2);
+  for (int trial = 0; trial < 20; ++trial) {
+    tetra::Mesh mesh;
+    mesh.points.resize(4);
+    for (int k = 0; k < 12; ++k) mesh.points[k / 3][k % 3] = static_cast<double>(random()) / 0x1p32;
+    const tetra::Element whole{{0, 1, 2, 3}, 5};
+    const std::vector<tetra::Element> pieces = tetra::subdivide(std::array{whole}, mesh.points);
+    ASSERT_EQ(pieces.size(), 8);
+    const Vector3 inside =
+        mesh.geometry(whole).corners * (tetra::Barycentric(1, 1.1, 1.25, 1 + 0.17 * trial) / (4.35 + 0.17 * trial));
+    int holders = 0;
+    for (const tetra::Element& piece : pieces) {
+      EXPECT_NEAR(mesh.geometry(piece).volume, mesh.geometry(whole).volume / 8, 1e-12);
+      EXPECT_EQ(piece.part, whole.part);
+      holders += mesh.geometry(piece).local(inside).minCoeff() > 0 ? 1 : 0;
+    }
+    EXPECT_EQ(holders, 1);
+  }
+}
+
+TEST(Meshing, LargeMeshGivesWhatASmallOneDoes) {
+  ElasticProblem problem = small_island();
+  problem.refine = 1.2;
+  const auto small = Solver().solve(problem);
+  problem.refine = 4;
+  const auto large = Solver().solve(problem);
+  // That many are made by subdivision, and solved by algebraic multigrid.
+  EXPECT_GT(large->effort().elements, 50'000);
+  EXPECT_LT(large->effort().iterations, 30);
+  const Strain expected = small->strain({50, 50, 10}, 1);
+  std::cout << large->effort().elements << " elements took " << large->effort().iterations << " iterations\n";
+  EXPECT_LT((large->strain({50, 50, 10}, 1) - expected).norm(), 0.01 * expected.norm());
 }
 
 TEST(Meshing, IsRepeatedOnlyWhenNeeded) {

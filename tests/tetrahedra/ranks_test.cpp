@@ -8,9 +8,9 @@ namespace epidis::testing {
 namespace {
 
 TEST(Ranks, GiveTheAnswerOfOne) {
-  const Figures alone = solve_once(0.6, 1);
+  const Figures alone = solve_once(0.5, 1);
   for (const int count : {2, 3}) {
-    const Figures shared = solve_once(0.6, count);
+    const Figures shared = solve_once(0.5, count);
     EXPECT_EQ(shared.at("ranks"), count);
     EXPECT_EQ(shared.at("unknowns"), alone.at("unknowns"));
     EXPECT_EQ(shared.at("line_checksum"), alone.at("line_checksum"));

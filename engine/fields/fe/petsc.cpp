@@ -29,12 +29,12 @@ class PetscRuntime {
   ~PetscRuntime() { PetscFinalize(); }
 };
 
-void wrap(MPI_Comm ranks, const Eigen::Ref<const Eigen::VectorXd>& values, Vec* vector) {
-  const auto size = static_cast<PetscInt>(values.size());
+void wrap(MPI_Comm ranks, const double* values, Eigen::Index length, Vec* vector) {
+  const auto size = static_cast<PetscInt>(length);
   int count = 0;
   check(MPI_Comm_size(ranks, &count));
-  check(count == 1 ? VecCreateSeqWithArray(ranks, 1, size, values.data(), vector)
-                   : VecCreateMPIWithArray(ranks, 1, size, PETSC_DECIDE, values.data(), vector));
+  check(count == 1 ? VecCreateSeqWithArray(ranks, 1, size, values, vector)
+                   : VecCreateMPIWithArray(ranks, 1, size, PETSC_DECIDE, values, vector));
 }
 
 }  // namespace
@@ -53,8 +53,8 @@ MPI_Comm all_ranks() { return rank_count() > 1 ? PETSC_COMM_WORLD : PETSC_COMM_S
 void solve_into(KSP solver, const Eigen::Ref<const Eigen::VectorXd>& load, Eigen::Ref<Eigen::VectorXd> solution) {
   Owned<Vec, VecDestroy> given, wanted;
   MPI_Comm ranks = PetscObjectComm(reinterpret_cast<PetscObject>(solver));
-  wrap(ranks, load, given.place());
-  wrap(ranks, solution, wanted.place());
+  wrap(ranks, load.data(), load.size(), given.place());
+  wrap(ranks, solution.data(), solution.size(), wanted.place());
   {
     const Uninterrupted whole;
     check(KSPSolve(solver, given, wanted));

@@ -81,7 +81,7 @@ PetscErrorCode Shell::multiply(Mat matrix, Vec input, Vec output) {
   }
 }
 
-int solve_on_two_levels(const Levels& levels, const Input& forces, Output displacements, double tolerance) {
+int solve_on_two_levels(const Levels& levels, const Input& forces, const Output& displacements, double tolerance) {
   // A smoother amplifies any eigenvalue that its estimate has missed, and the preconditioner is then indefinite.
   KSPConvergedReason reason = KSP_DIVERGED_INDEFINITE_PC;
   PetscInt iterations = 0;

@@ -36,6 +36,6 @@ struct Levels {
 
 /// Conjugate gradients with one cycle over the levels as preconditioner, to an error of `tolerance` in the energy norm.
 /// Returns the number of iterations. All ranks throw `FailedTogether`, or `Interrupted` at the request of the first.
-int solve_on_two_levels(const Levels& levels, const Input& forces, Output displacements, double tolerance);
+int solve_on_two_levels(const Levels& levels, const Input& forces, const Output& displacements, double tolerance);
 
 }  // namespace epidis::fe

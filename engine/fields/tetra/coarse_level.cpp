@@ -9,8 +9,19 @@ namespace {
 using fe::check;
 using fe::Owned;
 
-/// Nodes of the coarse space. Beyond this a factorisation takes longer than algebraic multigrid.
-constexpr int most_factorised = 12'000;
+/// Beyond this many nodes, or corners of elements among them, a factorisation takes longer than algebraic multigrid.
+/// The others lie in thin layers, where they add little to the factor, and where multigrid is poor.
+constexpr int most_factorised_nodes = 40'000;
+constexpr int most_factorised_corners = 8000;
+
+bool is_factorised(const Mesh& mesh, const CoarseSpace& space) {
+  std::vector<bool> is_corner(mesh.node_count);
+  for (const Element& element : mesh.elements) {
+    for (int k = 0; k < 4; ++k) is_corner[element.nodes[k]] = true;
+  }
+  return space.count_before(mesh.node_count) <= most_factorised_nodes &&
+         std::count(is_corner.begin(), is_corner.end(), true) <= most_factorised_corners;
+}
 
 /// The unknowns that one rank owns.
 struct Rows {
@@ -141,7 +152,7 @@ CoarseLevel::CoarseLevel(const Equations& equations, const Share& share) {
   check(KSPSetOperators(solver_, matrix_, matrix_));
   check(KSPSetType(solver_, KSPPREONLY));
   check(KSPGetPC(solver_, &method));
-  if (space.count_before(equations.mesh.node_count) <= most_factorised) {
+  if (is_factorised(equations.mesh, space)) {
     check(PCSetType(method, PCCHOLESKY));
     check(PCFactorSetMatSolverType(method, MATSOLVERMUMPS));
   } else {

@@ -5,11 +5,11 @@
 namespace epidis::tetra {
 namespace {
 
-void add_tiles(std::array<Vector3, 3> corners, double spacing, std::vector<Tile>& tiles) {
+void add_tiles(std::array<Vector3, 3> corners, const Spacing& spacing, std::vector<Tile>& tiles) {
   const auto length = [&](int k) { return (corners[(k + 1) % 3] - corners[k]).norm(); };
   std::ranges::rotate(corners, corners.begin() + std::ranges::max({0, 1, 2}, {}, length));
   const auto& [a, b, c] = corners;
-  if (length(0) <= spacing) return tiles.push_back({(a + b + c) / 3, vector_area(corners).norm()});
+  if (length(0) <= spacing((a + b + c) / 3)) return tiles.push_back({(a + b + c) / 3, vector_area(corners).norm()});
   add_tiles({a, (a + b) / 2, c}, spacing, tiles);
   add_tiles({(a + b) / 2, b, c}, spacing, tiles);
 }
@@ -30,7 +30,7 @@ std::vector<Vector3> spread_over(std::span<const Vector3> corners) {
   return points;
 }
 
-std::vector<Tile> tile(std::span<const Vector3> corners, double spacing) {
+std::vector<Tile> tile(std::span<const Vector3> corners, const Spacing& spacing) {
   std::vector<Tile> tiles;
   for (std::size_t i = 2; i < corners.size(); ++i) add_tiles({corners[0], corners[i - 1], corners[i]}, spacing, tiles);
   return tiles;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -18,8 +19,10 @@ struct Tile {
   double area = 0;
 };
 
-/// Triangles that cover a convex polygon, with no edge longer than `spacing`.
-[[nodiscard]] std::vector<Tile> tile(std::span<const Vector3> corners, double spacing);
+using Spacing = std::function<double(const Vector3& point)>;
+
+/// Triangles that cover a convex polygon, with no edge longer than the spacing at their middle.
+[[nodiscard]] std::vector<Tile> tile(std::span<const Vector3> corners, const Spacing& spacing);
 
 /// To a point, a segment or a convex polygon.
 [[nodiscard]] double distance_to(std::span<const Vector3> corners, const Vector3& point);

@@ -5,6 +5,8 @@
 #include "engine/fields/message.h"
 #include "engine/fields/tetra/carving.h"
 #include "engine/fields/tetra/child_process.h"
+#include "engine/fields/tetra/faces.h"
+#include "engine/fields/tetra/subdivision.h"
 
 namespace epidis::tetra {
 namespace {
@@ -17,25 +19,50 @@ constexpr double least_refine = 0.1;
 /// A layer's thickness over its width, under which it is taken for a membrane.
 constexpr double least_aspect = 0.004;
 
+/// Gmsh makes the edges of tetrahedra longer than those of triangles, for the same wanted width.
+constexpr double width_in_volume = 0.8;
+
 struct TooLarge {};
 
-/// Runs in the child. The answer is empty if the mesh would be too large.
+/// Whether the crystal's faces will have so many triangles that Gmsh would take longer than the solve.
+bool is_large(const Shape& shape, const Parts& parts, const Sizing& sizing) {
+  constexpr double most_triangles = 6000, triangle_area = 0.433;
+  // The bound keeps this quick for a mesh that is far too large.
+  const auto spacing = [&](const Vector3& point) { return std::max(4 * sizing.at(point), shape.cell_size() / 200); };
+  double count = 0;
+  for (const std::span<const Face> faces : {shape.surface(), shape.interfaces()}) {
+    for (const Face& face : faces) {
+      if (parts.of(face.behind) == parts.of(face.ahead)) continue;
+      for (const auto& [middle, area] : tile(face.corners, spacing)) count += area / std::pow(sizing.at(middle), 2);
+    }
+  }
+  return count / triangle_area > most_triangles;
+}
+
+/// Runs in the child. The answer is empty if the mesh would be too large. A large one is made twice as coarse, and then
+/// subdivided.
 std::string mesh_crystal(const Shape& shape, const Parts& parts, const Outline& outline, std::span<const Patch> patches,
                          const Sizing& sizing, const MeshAttempt& attempt, std::size_t most_elements) {
+  const bool large = is_large(shape, parts, sizing);
+  const std::size_t most = large ? most_elements / 8 : most_elements;
   std::array<std::size_t, 4> calls{};
   const auto width_at = [&](int dimension, const Vector3& point) {
     // Gmsh asks at most a few times for each element that it makes, so this ends a hopeless mesh early.
-    if (dimension > 1 && ++calls[dimension] > (dimension == 2 ? 4 * most_elements : most_elements / 4)) leave_child("");
+    if (dimension > 1 && ++calls[dimension] > (dimension == 2 ? most : most / 4)) leave_child("");
     // The air is meshed only so that the crystal need not be one closed body.
-    return dimension == 3 && !is_crystal(shape.filling_at(point)) ? 10 * outline.cell_size : sizing.at(point);
+    if (dimension == 3 && !is_crystal(shape.filling_at(point))) return 10 * outline.cell_size;
+    const double width = std::min((large ? 2 : 1) * sizing.at(point), outline.cell_size / 2);
+    return dimension == 3 ? width_in_volume * width : width;
   };
-  const BoxMesh box = mesh_box(outline, patches, width_at, attempt);
+  BoxMesh box = mesh_box(outline, patches, width_at, attempt);
   const std::vector<Filling> fillings = carve(box, shape, parts, outline.tolerance);
   std::vector<Element> elements;
   for (std::size_t i = 0; i < fillings.size(); ++i) {
     if (is_crystal(fillings[i])) elements.push_back({box.tetrahedra[i], fillings[i]});
   }
-  return elements.size() > most_elements ? "" : MessageWriter().put(box.points, elements).bytes();
+  if (elements.size() > most) return "";
+  if (large) elements = subdivide(elements, box.points);
+  return MessageWriter().put(box.points, elements).bytes();
 }
 
 Parts parts_for(const ElasticProblem& problem, double finest) {

@@ -50,7 +50,7 @@ MeshSolution::Mean MeshSolution::mean_over_thin_layer(int layer, const LineField
   for (const Face& face : shape.interfaces()) {
     if (face.ahead != layer) continue;
     const double thickness = layer_thickness(shape, face, spacing);
-    for (const auto& [point, area] : tile(face.corners, spacing)) {
+    for (const auto& [point, area] : tile(face.corners, [&](const Vector3&) { return spacing; })) {
       points.push_back({point + thickness / 2 * face.normal, spacing / 4});
       volumes.push_back(area * thickness);
     }
