@@ -1,0 +1,1 @@
+"""Each module runs its sweeps and writes its part of the page, in `study`."""
