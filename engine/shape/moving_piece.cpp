@@ -20,10 +20,9 @@ std::vector<Share> shares_in(const Piece& room, const Piece& piece, double cell_
       repeats = repeats || ((piece.is_endless[axis] || room.is_endless[axis]) && shift[axis] != 0);
       image.is_endless[axis] = piece.is_endless[axis] && room.is_endless[axis];
       if (room.is_endless[axis]) continue;
-      image.frame.min()[axis] =
-          std::max(piece.is_endless[axis] ? -infinity : image.frame.min()[axis], room.frame.min()[axis]);
-      image.frame.max()[axis] =
-          std::min(piece.is_endless[axis] ? infinity : image.frame.max()[axis], room.frame.max()[axis]);
+      const Box& own = piece.is_endless[axis] ? room.frame : image.frame;
+      image.frame.min()[axis] = std::max(own.min()[axis], room.frame.min()[axis]);
+      image.frame.max()[axis] = std::min(own.max()[axis], room.frame.max()[axis]);
     }
     if (repeats) continue;
     for (const Plane& plane : piece.planes) image.planes.push_back(plane.shifted(shift));
