@@ -37,7 +37,7 @@ TEST(Remeshing, KeepsTheAreaOfRandomLoopsWhileItRefinesAndCoarsensThem) {
     Network network = make_network(problem.lines, problem.sample);
     std::vector<std::size_t> counts;
     for (const double length : {1.0, 15.0}) {
-      const Spacing spacing{length, length, length, length, 1, 1, 0.3};
+      const Spacing spacing{length, length, length, length, length, 1, 1, 0.3};
       for (int pass = 0; pass < 6; ++pass) remesh(network[0], spacing, stack, clearances_of(network, 400)[0]);
       EXPECT_LT((vector_area(network[0].polyline().points) - vector_area(problem.lines[0].points)).norm(), 1e-6);
       EXPECT_LT(net_content(network).norm(), 1e-9);
