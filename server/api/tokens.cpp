@@ -18,7 +18,7 @@ using google::protobuf::util::TimeUtil;
 
 std::string read_secret(const char* variable) {
   constexpr std::size_t min_length = 16;
-  const std::string secret(trimmed(environment_variable(variable).value_or("")));
+  std::string secret(trimmed(environment_variable(variable).value_or("")));
   if (secret.empty() || (secret.size() >= min_length && is_printable_ascii(secret))) return secret;
   throw UsageError(fmt::format("set {} to a secret of at least {} ASCII characters.", variable, min_length));
 }

@@ -96,6 +96,7 @@ TEST_F(Tables, RowsAreSamplesWithTheirKeysAndUncertainties) {
   EXPECT_EQ(dataset.wafers[1].label, "B; \"thin\"");
   EXPECT_EQ(dataset.wafers[1].settings[0], "step.1.temperature=1050 degC");
   std::vector<std::tuple<std::size_t, std::string, double, double>> found;
+  found.reserve(dataset.measurements.size());
   for (const Measurement& one : dataset.measurements) {
     found.emplace_back(one.wafer, one.observable.name(), one.value, one.uncertainty.value_or(0));
   }

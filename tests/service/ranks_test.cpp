@@ -29,8 +29,9 @@ class UnderMpirun : public ServiceTest {
   void SetUp() override { start_service(0); }
 
   [[nodiscard]] std::unique_ptr<Process> start_two_ranks(const Arguments& options = {}) {
-    Command ranks = command("/usr/bin/mpirun", {"--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n",
-                                                "2", EPIDIS_BIN_DIR "/epidis-worker"});
+    const std::string worker = EPIDIS_BIN_DIR "/epidis-worker";
+    Command ranks =
+        command("/usr/bin/mpirun", {"--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n", "2", worker});
     ranks.arguments.insert(ranks.arguments.end(), options.begin(), options.end());
     ranks.environment["EPIDIS_TOKEN"] = worker_token;
     ranks.environment["HOME"] = scratch;

@@ -21,6 +21,7 @@ double volume_of(const BoxMesh& box, const std::array<int, 4>& corners) {
 DisjointSets find_chambers(const BoxMesh& box) {
   constexpr int on_a_patch = -1;
   std::vector<std::pair<std::array<int, 3>, int>> sides;
+  sides.reserve(box.triangles.size() + 4 * box.tetrahedra.size());
   for (const auto& triangle : box.triangles) sides.emplace_back(triangle, on_a_patch);
   for (int index = 0; index < std::ssize(box.tetrahedra); ++index) {
     const std::array<int, 4>& at = box.tetrahedra[index];

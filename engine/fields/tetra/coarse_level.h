@@ -16,7 +16,7 @@ class CoarseLevel {
   /// From it to the quadratic level.
   [[nodiscard]] Mat interpolation() const { return interpolation_; }
   /// Exactly while it is small, and else by one cycle of algebraic multigrid.
-  void solve(const fe::Input& forces, fe::Output displacements) const {
+  void solve(const fe::Input& forces, fe::Output& displacements) const {
     fe::solve_into(solver_, forces, displacements);
   }
 

@@ -20,10 +20,10 @@ Displacements solve_together(const Equations& equations) {
   const FineLevel fine(equations, share);
   const CoarseLevel coarse(equations, share);
   const Eigen::Index size = Eigen::Index{3} * share.node_count();
-  const fe::Shell matrix(size, size, [&](const Input& from, Output to) { fine.multiply(from, to); });
-  const fe::Shell jacobi(size, size, [&](const Input& from, Output to) { fine.divide(from, to); });
+  const fe::Shell matrix(size, size, [&](const Input& from, Output&& to) { fine.multiply(from, to); });
+  const fe::Shell jacobi(size, size, [&](const Input& from, Output&& to) { fine.divide(from, to); });
   const fe::Shell coarse_inverse(coarse.size(), coarse.size(),
-                                 [&](const Input& from, Output to) { coarse.solve(from, to); });
+                                 [&](const Input& from, Output&& to) { coarse.solve(from, to); });
 
   NodalVectors own(share.node_count());
   const int iterations = fe::solve_on_two_levels(

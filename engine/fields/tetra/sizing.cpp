@@ -113,6 +113,7 @@ std::vector<Source> find_sources(const ElasticProblem& problem, const Parts& par
                                  std::span<const Patch> patches) {
   const double cell_size = outline.cell_size, finest = finest_width(problem);
   std::vector<Source> sources;
+  sources.reserve(problem.foci.size());
   for (const auto& [point, width] : problem.foci) sources.push_back({{point - cell_origin(point, cell_size)}, width});
   add_faces(*problem.shape, parts, finest, sources);
   add_edges(outline, patches, cell_size * (is_strained(problem) ? widest_at_a_strained_edge : widest_at_an_edge),
