@@ -27,7 +27,7 @@ struct Results {
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
   JobCounts jobs;
-  Json json;
+  Json json = Json::object();
   std::map<std::string, std::string> files;
 };
 

@@ -53,6 +53,7 @@ std::vector<double> tractions_around(std::span<const SurfacePoint> middles, Elas
   for (const auto& [middle, distance, face] : middles) {
     const Vector3 along = face->normal.unitOrthogonal(), across = face->normal.cross(along);
     std::vector<Vector3> points;
+    points.reserve(20);
     for (int k = 0; k < 20; ++k) points.emplace_back(middle + 0.15 * k * (std::cos(k) * along + std::sin(k) * across));
     double squares = 0;
     for (const Stress& stress : stresses_at(problem, *solution, points, face->behind)) {
