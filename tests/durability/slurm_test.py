@@ -58,7 +58,8 @@ class Slurm(ServiceTest):
         (folder / "slurm.conf").write_text(CONFIGURATION.format(
             host=socket.gethostname().split(".")[0], controller_port=free_port(), node_port=free_port(),
             address=socket.gethostbyname(socket.gethostname()), user=getpass.getuser(), folder=folder))
-        self.variables = {"SLURM_CONF": str(folder / "slurm.conf"), "HOME": str(folder), **self.server.worker_variables,
+        self.variables = {"SLURM_CONF": str(folder / "slurm.conf"), "HOME": str(folder), "TMPDIR": str(folder),
+                          **self.server.worker_variables,
                           "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
         self.start(["slurmctld", "-D"], self.variables)
         self.start(["slurmd", "-D"], self.variables)

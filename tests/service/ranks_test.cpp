@@ -34,7 +34,7 @@ class UnderMpirun : public ServiceTest {
         command("/usr/bin/mpirun", {"--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n", "2", worker});
     ranks.arguments.insert(ranks.arguments.end(), options.begin(), options.end());
     ranks.environment["EPIDIS_TOKEN"] = worker_token;
-    ranks.environment["HOME"] = scratch;
+    ranks.environment["HOME"] = ranks.environment["TMPDIR"] = scratch;
     return std::make_unique<Process>(ranks);
   }
 

@@ -1,6 +1,7 @@
 #include "engine/fields/fe/petsc.h"
 
 #include <cstdlib>
+#include <filesystem>
 #include <stdexcept>
 #include <string>
 
@@ -17,6 +18,10 @@ class PetscRuntime {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self,vader", 0);
+    // All lone processes of a user would share one directory, which each removes as it ends, under those that start.
+    if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr) setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+    // PETSc asks for the working directory, which may have been deleted under a worker.
+    if (std::error_code gone; std::filesystem::current_path(gone).empty()) std::filesystem::current_path("/");
     check(PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr));
     check(PetscOptionsSetValue(nullptr, "-skip_petscrc", nullptr));
     // MUMPS's ordering PORD is repeatable and, unlike METIS, leaves SIGTERM alone.
