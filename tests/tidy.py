@@ -1,8 +1,8 @@
 """Usage: tests/tidy.py FILE.cpp...
 
 Runs clang-tidy on source files that have been built. Nearly all its time goes into the libraries' headers, so files
-that are compiled alike are checked as one text. A file with a finding there is checked again alone, and only that
-verdict can fail it. Each pass is remembered.
+that include the same ones are checked as one text. Joining can cause findings, so only a file that is checked again
+alone can fail the run. Each pass is remembered.
 """
 
 import functools
@@ -14,6 +14,7 @@ import shlex
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,14 +22,19 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "epidis" / "clang-tidy"
-MOST_FILES_TOGETHER = 40
+MOST_FILES_TOGETHER = 50
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Source:
     path: Path
+    text: str
     flags: tuple[str, ...]
+    inputs: frozenset[str]
     passed: Path  # Exists if the file has passed as it is now.
+
+    def includes(self, part_of_path: str) -> bool:
+        return any(part_of_path in path for path in self.inputs)
 
 
 def run(*command: str) -> subprocess.CompletedProcess[str]:
@@ -56,22 +62,65 @@ def read_sources(paths: list[Path]) -> list[Source]:
             sys.exit(f"{path} has not been built.")
         # All that the verdict depends on, wherever the checkout lies.
         key = " ".join([checker, *flags, *map(digest, inputs[target])]).replace(str(ROOT), "")
-        sources.append(Source(path, tuple(flags), CACHE / hashlib.sha256(key.encode()).hexdigest()))
+        sources.append(Source(path, path.read_text(), tuple(flags),
+                              frozenset(os.path.normpath(BUILD / name) for name in inputs[target]),
+                              CACHE / hashlib.sha256(key.encode()).hexdigest()))
     return sources
 
 
-def blamed(sources: list[Source], *command: str) -> list[Source]:
-    """Runs the command, with the joint text in place of "{}". Returns the files that its errors lie in."""
-    texts = [source.path.read_text() for source in sources]
-    owners = [source for source, text in zip(sources, texts) for _ in range(text.count("\n") + 1)]
+def joint_flags(sources: list[Source]) -> list[str]:
+    """The flags of all the files, without those for debugging, which not every library can be read with."""
+    flags = dict.fromkeys(flag for source in sources
+                          for flag in "\n".join(source.flags).replace("-isystem\n", "-isystem").split("\n"))
+    # One file's local names would hide another's private ones. GCC has judged each file's own.
+    return [flag for flag in flags if not flag.startswith(("-O0", "-fsanitize"))] + ["-Wno-shadow", "-ferror-limit=0"]
+
+
+def run_joined(sources: list[Source], *command: str) -> str:
+    """Runs the command, with the joint text in place of "{}". Returns its complaints, with the files' own lines."""
+    places = [f"{source.path}:{line + 1}" for source in sources for line in range(source.text.count("\n") + 1)]
     with tempfile.NamedTemporaryFile("w", suffix=".cpp", dir=BUILD) as joint:
-        print("\n".join(texts), file=joint, flush=True)
-        result = run(*(joint.name if word == "{}" else word for word in command), *sources[0].flags)
-    errors = re.findall(r"^(\S+):(\d+):\d+: (?:fatal )?error", result.stdout, re.MULTILINE)
-    if result.returncode != 0 and (not errors or any(name != joint.name for name, _ in errors)):
-        return sources
-    found = {owners[int(line) - 1] for _, line in errors}
-    return [source for source in sources if source in found]
+        print("\n".join(source.text for source in sources), file=joint, flush=True)
+        result = run(*(joint.name if word == "{}" else word for word in command), *joint_flags(sources))
+    if result.returncode == 0:
+        return ""
+    return re.sub(re.escape(joint.name) + r":(\d+)", lambda at: places[int(at[1]) - 1], result.stdout) or "It crashed."
+
+
+def blamed(sources: list[Source], complaints: str) -> list[Source]:
+    """The files that hold or include an error, or all of them if none does."""
+    names = re.findall(r"^(.+?):\d+:\d+: (?:fatal )?error", complaints, re.MULTILINE)
+    faulty = {os.path.normpath(BUILD / name) for name in names}
+    return [source for source in sources if source.inputs & faulty] or (sources if complaints else [])
+
+
+def without_clashes(sources: list[Source]) -> list[Source]:
+    """As many of the files as compile as one text. Names that are private to their files may clash."""
+    while len(sources) > 1:
+        clashing = blamed(sources, run_joined(sources, "clang++-16", "-fsyntax-only", "{}"))
+        if not clashing:
+            break
+        sources = [source for source in sources if source not in clashing] or sources[:len(sources) // 2]
+    return sources
+
+
+def batches_of(family: list[Source]) -> Iterator[list[Source]]:
+    """A batch can hold one main(). Files that clash wait for the next batch."""
+    while family:
+        programs = [source for source in family if "\nint main(" in source.text]
+        others = [source for source in family if source not in programs]
+        batch = without_clashes(others[:MOST_FILES_TOGETHER] + programs[:1])
+        family = [source for source in family if source not in batch]
+        yield batch
+
+
+def batches(sources: list[Source]) -> Iterator[list[Source]]:
+    # Highway includes the file again by its name, once for each instruction set.
+    alone = [source for source in sources if source.includes("/hwy/foreach_target.h")]
+    rest = [source for source in sources if source not in alone]
+    yield from batches_of([source for source in rest if source.includes("/google/protobuf/")])
+    yield from batches_of([source for source in rest if not source.includes("/google/protobuf/")])
+    yield from ([source] for source in alone)
 
 
 def check_alone(source: Source) -> bool:
@@ -85,31 +134,26 @@ def check_alone(source: Source) -> bool:
 
 
 def check_together(sources: list[Source]) -> bool:
-    if len(sources) <= 1:
-        return all(map(check_alone, sources))
-    # Names that are private to their files may clash.
-    clashing = blamed(sources, "clang++-16", "-fsyntax-only", "-ferror-limit=0", "{}")
-    if clashing:
-        apart = clashing if clashing != sources else sources[len(sources) // 2:]
-        return all([check_together([source for source in sources if source not in apart]), check_together(apart)])
+    if len(sources) == 1:
+        return check_alone(sources[0])
     print(f"clang-tidy {len(sources)} files from {sources[0].path.relative_to(ROOT)} on", flush=True)
-    suspects = blamed(sources, "clang-tidy-16", "--quiet", f"--config-file={ROOT}/.clang-tidy", "{}", "--")
+    complaints = run_joined(sources, "clang-tidy-16", "--quiet", f"--config-file={ROOT}/.clang-tidy", "{}", "--")
+    suspects = blamed(sources, complaints)
     for source in sources:
         if source not in suspects:
             source.passed.touch()
-    return all([check_alone(source) for source in suspects])
+    if all(map(check_alone, suspects)):
+        return True
+    print(f"All findings in the {len(sources)} files that were joined:\n{complaints}", file=sys.stderr, flush=True)
+    return False
 
 
 def main() -> None:
     CACHE.mkdir(parents=True, exist_ok=True)
-    alike: dict[tuple[str, ...], list[Source]] = {}
-    for source in read_sources(sorted(Path(name).resolve() for name in sys.argv[1:])):
-        if not source.passed.exists():
-            alike.setdefault(source.flags, []).append(source)
-    batches = [group[first:first + MOST_FILES_TOGETHER]
-               for group in alike.values() for first in range(0, len(group), MOST_FILES_TOGETHER)]
+    sources = read_sources(sorted(Path(name).resolve() for name in sys.argv[1:]))
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        sys.exit(0 if all(list(pool.map(check_together, sorted(batches, key=len, reverse=True)))) else 1)
+        verdicts = list(pool.map(check_together, batches([source for source in sources if not source.passed.exists()])))
+    sys.exit(0 if all(verdicts) else 1)
 
 
 if __name__ == "__main__":
