@@ -14,43 +14,70 @@ inline constexpr int lane_count = 8;
 /// A struct that holds one needs `alignas(64)`: the compiler's own alignment depends on the instruction set.
 using Lanes = double __attribute__((vector_size(lane_count * sizeof(double))));
 
-struct alignas(64) Complex {
-  Lanes re;
-  Lanes im;
+template <class V>
+struct alignas(sizeof(V)) ComplexOf {
+  V re;
+  V im;
 };
 
-using Triple = std::array<Complex, 3>;
+template <class V>
+using TripleOf = std::array<ComplexOf<V>, 3>;
+
+using Complex = ComplexOf<Lanes>;
+using Triple = TripleOf<Lanes>;
 using Block = std::array<Triple, 3>;  ///< A matrix, by rows.
 
-[[gnu::always_inline]] inline Complex operator+(const Complex& a, const Complex& b) {
+template <class V>
+[[gnu::always_inline]] inline ComplexOf<V> operator+(const ComplexOf<V>& a, const ComplexOf<V>& b) {
   return {a.re + b.re, a.im + b.im};
 }
-[[gnu::always_inline]] inline Complex operator-(const Complex& a, const Complex& b) {
+template <class V>
+[[gnu::always_inline]] inline ComplexOf<V> operator-(const ComplexOf<V>& a, const ComplexOf<V>& b) {
   return {a.re - b.re, a.im - b.im};
 }
-[[gnu::always_inline]] inline Complex operator*(const Complex& a, const Complex& b) {
+template <class V>
+[[gnu::always_inline]] inline ComplexOf<V> operator*(const ComplexOf<V>& a, const ComplexOf<V>& b) {
   return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
-[[gnu::always_inline]] inline Complex operator*(const Complex& a, const Lanes& b) { return {a.re * b, a.im * b}; }
-[[gnu::always_inline]] inline Complex operator*(const Complex& a, double b) { return {a.re * b, a.im * b}; }
-[[gnu::always_inline]] inline Complex conj(const Complex& a) { return {a.re, -a.im}; }
-[[gnu::always_inline]] inline Complex inverse(const Complex& a) { return conj(a) * (1 / (a.re * a.re + a.im * a.im)); }
+template <class V>
+[[gnu::always_inline]] inline ComplexOf<V> operator*(const ComplexOf<V>& a, const V& b) {
+  return {a.re * b, a.im * b};
+}
+template <class V>
+[[gnu::always_inline]] inline ComplexOf<V> operator*(const ComplexOf<V>& a, double b) {
+  return {a.re * b, a.im * b};
+}
+template <class V>
+[[gnu::always_inline]] inline ComplexOf<V> conj(const ComplexOf<V>& a) {
+  return {a.re, -a.im};
+}
+template <class V>
+[[gnu::always_inline]] inline ComplexOf<V> inverse(const ComplexOf<V>& a) {
+  return conj(a) * (1 / (a.re * a.re + a.im * a.im));
+}
 
-[[gnu::always_inline]] inline Triple operator+(const Triple& a, const Triple& b) {
+template <class V>
+[[gnu::always_inline]] inline TripleOf<V> operator+(const TripleOf<V>& a, const TripleOf<V>& b) {
   return {a[0] + b[0], a[1] + b[1], a[2] + b[2]};
 }
-[[gnu::always_inline]] inline Triple operator-(const Triple& a, const Triple& b) {
+template <class V>
+[[gnu::always_inline]] inline TripleOf<V> operator-(const TripleOf<V>& a, const TripleOf<V>& b) {
   return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
 }
 /// Entry by entry.
-[[gnu::always_inline]] inline Triple operator*(const Triple& a, const Triple& b) {
+template <class V>
+[[gnu::always_inline]] inline TripleOf<V> operator*(const TripleOf<V>& a, const TripleOf<V>& b) {
   return {a[0] * b[0], a[1] * b[1], a[2] * b[2]};
 }
-[[gnu::always_inline]] inline Triple conj(const Triple& a) { return {conj(a[0]), conj(a[1]), conj(a[2])}; }
+template <class V>
+[[gnu::always_inline]] inline TripleOf<V> conj(const TripleOf<V>& a) {
+  return {conj(a[0]), conj(a[1]), conj(a[2])};
+}
 
 /// e^z to 1e-9, for Re z ≤ 0. What is under 2^−100 becomes zero, which keeps slow subnormal numbers out of products.
-[[gnu::always_inline]] inline Complex exp(const Complex& z) {
-  using Bits = std::uint64_t __attribute__((vector_size(sizeof(Lanes))));
+template <class V>
+[[gnu::always_inline]] inline ComplexOf<V> exp(const ComplexOf<V>& z) {
+  using Bits [[gnu::vector_size(sizeof(V))]] = std::uint64_t;
   using std::numbers::ln2, std::numbers::pi;
   // Adding this rounds to a whole number, and leaves that in the low bits.
   constexpr double rounder = 0x1.8p52;
@@ -60,25 +87,25 @@ using Block = std::array<Triple, 3>;  ///< A matrix, by rows.
     return terms;
   }();
 
-  const Lanes octaves = z.re * (1 / ln2) + rounder;
-  const Lanes rest = z.re - (octaves - rounder) * ln2;
+  const V octaves = z.re * (1 / ln2) + rounder;
+  const V rest = z.re - (octaves - rounder) * ln2;
   const Bits power = __builtin_bit_cast(Bits, octaves) - __builtin_bit_cast(std::uint64_t, rounder);
   const Bits kept = ((power + 100) >> 63) - 1;
-  Lanes size = taylor[8] * rest + taylor[7];
+  V size = taylor[8] * rest + taylor[7];
 #pragma GCC unroll 7
   for (int n = 6; n >= 0; --n) size = size * rest + taylor[n];
-  size *= __builtin_bit_cast(Lanes, ((power + 1023) << 52) & kept);
+  size *= __builtin_bit_cast(V, ((power + 1023) << 52) & kept);
 
-  const Lanes half = z.im * 0.5 - ((z.im * (0.5 / pi) + rounder) - rounder) * pi;
-  const Lanes square = -half * half;
-  Lanes sine = taylor[13] * square + taylor[11], cosine = (taylor[14] * square + taylor[12]) * square + taylor[10];
+  const V half = z.im * 0.5 - ((z.im * (0.5 / pi) + rounder) - rounder) * pi;
+  const V square = -half * half;
+  V sine = taylor[13] * square + taylor[11], cosine = (taylor[14] * square + taylor[12]) * square + taylor[10];
 #pragma GCC unroll 5
   for (int n = 8; n >= 0; n -= 2) {
     sine = sine * square + taylor[n + 1];
     cosine = cosine * square + taylor[n];
   }
   sine *= half;
-  const Lanes twice = 2 * size * sine;
+  const V twice = 2 * size * sine;
   return {size - twice * sine, twice * cosine};
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/core/geometry.h"
+#include "engine/fields/spectral/lane_parts.h"
 
 namespace epidis::spectral {
 namespace {
@@ -54,13 +55,15 @@ EPIDIS_FOR_EACH_INSTRUCTION_SET Block inverted(const Block& a) {
   return result;
 }
 
-[[gnu::always_inline]] inline Complex exponent(const Complex& rate, double height, const Lanes& phase) {
+template <class V>
+[[gnu::always_inline]] inline ComplexOf<V> exponent(const ComplexOf<V>& rate, double height, const V& phase) {
   return {rate.re * height, rate.im * height + phase};
 }
 
 /// Each wave with a lateral phase, after it has risen by `height`.
-[[gnu::always_inline]] inline Triple risen(const Triple& rates, double height, const Lanes& phase) {
-  Triple values;
+template <class V>
+[[gnu::always_inline]] inline TripleOf<V> risen(const TripleOf<V>& rates, double height, const V& phase) {
+  TripleOf<V> values;
   values[0] = exp(exponent(rates[0], height, phase));
   if (height == 0) return {values[0], values[0], values[0]};
   values[1] = exp(exponent(rates[1], height, phase));
@@ -69,10 +72,11 @@ EPIDIS_FOR_EACH_INSTRUCTION_SET Block inverted(const Block& a) {
 }
 
 /// The mean of e^(tz) for t from 0 to 1.
-[[gnu::always_inline]] inline Complex mean_exp(Complex z) {
+template <class V>
+[[gnu::always_inline]] inline ComplexOf<V> mean_exp(ComplexOf<V> z) {
   // Re z is never positive, so this keeps clear of 0/0.
   z.re -= 1e-8;
-  Complex change = exp(z);
+  ComplexOf<V> change = exp(z);
   change.re -= 1;
   return change * inverse(z);
 }
@@ -106,50 +110,60 @@ void eliminate(Layer& layer, Layer* above) {
 }
 
 /// The waves that lines in an infinite crystal send to a plane. Those from above are held as their conjugates.
-struct Arrivals {
-  Triple from_below{};
-  Triple from_above{};
+template <class V>
+struct ArrivalsOf {
+  TripleOf<V> from_below{};
+  TripleOf<V> from_above{};
 };
+using Arrivals = ArrivalsOf<Lanes>;
 
 /// Integrates in closed form along a straight piece that lies on one side of the plane.
-[[gnu::always_inline]] inline void add_piece(const Modes& modes, const Layer& layer, double plane, const Vector3& start,
-                                             const Vector3& end, const Vector3& burgers, Arrivals& arrivals) {
+template <class V>
+[[gnu::always_inline]] inline void add_piece(const Part<V>& part, const Modes& modes, const Layer& layer, double plane,
+                                             const Vector3& start, const Vector3& end, const Vector3& burgers,
+                                             ArrivalsOf<V>& arrivals) {
   const bool above = start.z() + end.z() >= 2 * plane;
   const double side = above ? 1 : -1;
   const Vector3 chord = end - start;
   // From the near end outward, so that the exponential decays.
   const double outward = side * chord.z() >= 0 ? 1 : -1;
   const Vector3& near = outward > 0 ? start : end;
-  const Lanes phase = modes.kx * (side * near.x()) + modes.ky * (side * near.y());
-  const Lanes turn = modes.kx * (side * outward * chord.x()) + modes.ky * (side * outward * chord.y());
-  const Triple first = risen(layer.rates, std::abs(near.z() - plane), phase);
+  const V kx = part(modes.kx), ky = part(modes.ky);
+  const TripleOf<V> rates = part(layer.rates);
+  const V phase = kx * (side * near.x()) + ky * (side * near.y());
+  const V turn = kx * (side * outward * chord.x()) + ky * (side * outward * chord.y());
+  const TripleOf<V> first = risen(rates, std::abs(near.z() - plane), phase);
 
-  const Lanes level = (modes.kx * chord.y() - modes.ky * chord.x()) * modes.inverse_length * -side;
+  const V level = (kx * chord.y() - ky * chord.x()) * part(modes.inverse_length) * -side;
   const double upright = chord.z() * -side;
-  Triple& sums = above ? arrivals.from_above : arrivals.from_below;
-  Complex mean{};
+  TripleOf<V>& sums = above ? arrivals.from_above : arrivals.from_below;
+  ComplexOf<V> mean{};
   for (int a = 0; a < 3; ++a) {
-    if (a == 0 || chord.z() != 0) mean = mean_exp(exponent(layer.rates[a], std::abs(chord.z()), turn));
-    const Triple &l = layer.waves->from_level[a], &u = layer.waves->from_upright[a];
-    const Complex strength = (l[0] * burgers.x() + l[1] * burgers.y() + l[2] * burgers.z()) * level +
-                             (u[0] * burgers.x() + u[1] * burgers.y() + u[2] * burgers.z()) * upright;
+    if (a == 0 || chord.z() != 0) mean = mean_exp(exponent(rates[a], std::abs(chord.z()), turn));
+    const TripleOf<V> l = part(layer.waves->from_level[a]), u = part(layer.waves->from_upright[a]);
+    const ComplexOf<V> strength = (l[0] * burgers.x() + l[1] * burgers.y() + l[2] * burgers.z()) * level +
+                                  (u[0] * burgers.x() + u[1] * burgers.y() + u[2] * burgers.z()) * upright;
     sums[a] = sums[a] + strength * first[a] * mean;
   }
 }
 
 /// As if all space were the crystal of `layer`, which is how the direct field has it.
-EPIDIS_FOR_EACH_INSTRUCTION_SET Arrivals arrivals_at(const Modes& modes, const Layer& layer, double plane,
-                                                     const Tile& tile, std::size_t index) {
-  Arrivals arrivals;
-  for (const auto& [path, source] : tile.approaches[index - tile.first_plane]) {
-    if (path > modes.depth) break;
-    const auto& [start, end, burgers] = tile.sources[source];
-    const bool crosses = (start.z() - plane) * (end.z() - plane) < 0;
-    const std::array<Vector3, 3> corners{start, crosses ? point_at_height(start, end, plane) : end, end};
-    for (int i = 0; i < (crosses ? 2 : 1); ++i)
-      add_piece(modes, layer, plane, corners[i], corners[i + 1], burgers, arrivals);
-  }
-  return arrivals;
+Arrivals arrivals_at(const Modes& modes, const Layer& layer, double plane, const Tile& tile, std::size_t index) {
+  Arrivals all;
+  in_parts([&]<class V>(const Part<V>& part) __attribute__((always_inline)) {
+    ArrivalsOf<V> arrivals;
+    for (const auto& [path, source] : tile.approaches[index - tile.first_plane]) {
+      if (path > modes.depth) break;
+      const auto& [start, end, burgers] = tile.sources[source];
+      const bool crosses = (start.z() - plane) * (end.z() - plane) < 0;
+      const std::array<Vector3, 3> corners{start, crosses ? point_at_height(start, end, plane) : end, end};
+      for (int i = 0; i < (crosses ? 2 : 1); ++i)
+        add_piece(part, modes, layer, plane, corners[i], corners[i + 1], burgers, arrivals);
+    }
+    part.set(all.from_below, arrivals.from_below);
+    part.set(all.from_above, arrivals.from_above);
+  });
+  return all;
 }
 
 /// The slope or the traction of the arriving waves, by their `columns`.
@@ -213,29 +227,51 @@ EPIDIS_FOR_EACH_INSTRUCTION_SET void pass_down(const Modes& modes, std::span<Lay
          __builtin_shufflevector(a, b, 1, 3, 5, 7, 9, 11, 13, 15);
 }
 
-[[gnu::always_inline]] inline Lanes real_dot(const Triple& a, const Triple& b) {
+[[gnu::always_inline]] inline HalfLanes pair_sums(const HalfLanes& a, const HalfLanes& b) {
+  return __builtin_shufflevector(a, b, 0, 2, 4, 6) + __builtin_shufflevector(a, b, 1, 3, 5, 7);
+}
+
+[[gnu::always_inline]] inline void add_totals(const Lanes& xx_yy, const Lanes& zz_yz, const Lanes& xz_xy,
+                                              Lanes& voigt) {
+  voigt += pair_sums(pair_sums(xx_yy, zz_yz), pair_sums(xz_xy, xz_xy));
+}
+
+[[gnu::always_inline]] inline void add_totals(const HalfLanes& xx_yy, const HalfLanes& zz_yz, const HalfLanes& xz_xy,
+                                              Lanes& voigt) {
+  const Part<HalfLanes> front{0}, back{lane_count / 2};
+  front.set(voigt, front(voigt) + pair_sums(xx_yy, zz_yz));
+  back.set(voigt, back(voigt) + pair_sums(xz_xy, xz_xy));
+}
+
+template <class V>
+[[gnu::always_inline]] inline V real_dot(const TripleOf<V>& a, const TripleOf<V>& b) {
   return a[0].re * b[0].re - a[0].im * b[0].im + a[1].re * b[1].re - a[1].im * b[1].im + a[2].re * b[2].re -
          a[2].im * b[2].im;
 }
 
-EPIDIS_FOR_EACH_INSTRUCTION_SET void add_waves(const Modes& modes, std::span<const Layer> layers,
-                                               std::span<const Target> targets, std::span<StressSum> sums) {
-  for (std::size_t i = 0; i < targets.size(); ++i) {
-    const Vector3& point = targets[i].position;
-    const Layer& layer = layers[targets[i].region];
-    const double height = point.z() - layer.bottom, depth = layer.top - point.z();
-    if (std::min(height, depth) > modes.depth) continue;
-    const Lanes phase = modes.kx * point.x() + modes.ky * point.y();
-    // Only the real part counts, so a falling wave may be replaced by its conjugate, which has a rising one's stress.
-    Triple amplitudes{};
-    if (height <= modes.depth) amplitudes = layer.rising * risen(layer.rates, height, phase);
-    if (depth <= modes.depth) amplitudes = amplitudes + conj(layer.falling) * risen(layer.rates, depth, -phase);
-    const Block &flat = layer.waves->in_plane, &normal = layer.waves->tractions;
-    const Lanes xx_yy = pair_sums(real_dot(flat[0], amplitudes), real_dot(flat[1], amplitudes));
-    const Lanes zz_yz = pair_sums(real_dot(normal[2], amplitudes), real_dot(normal[1], amplitudes));
-    const Lanes xz_xy = pair_sums(real_dot(normal[0], amplitudes), real_dot(flat[2], amplitudes));
-    sums[i].voigt += pair_sums(pair_sums(xx_yy, zz_yz), pair_sums(xz_xy, xz_xy));
-  }
+template <class V>
+[[gnu::always_inline]] inline void add_waves_at(const Part<V>& part, const Modes& modes, const Layer& layer,
+                                                const Vector3& point, StressSum& sum) {
+  const double height = point.z() - layer.bottom, depth = layer.top - point.z();
+  if (std::min(height, depth) > modes.depth) return;
+  const V phase = part(modes.kx) * point.x() + part(modes.ky) * point.y();
+  const TripleOf<V> rates = part(layer.rates);
+  // Only the real part counts, so a falling wave may be replaced by its conjugate, which has a rising one's stress.
+  TripleOf<V> amplitudes{};
+  if (height <= modes.depth) amplitudes = part(layer.rising) * risen(rates, height, phase);
+  if (depth <= modes.depth) amplitudes = amplitudes + conj(part(layer.falling)) * risen(rates, depth, -phase);
+  const Block &flat = layer.waves->in_plane, &normal = layer.waves->tractions;
+  add_totals(pair_sums(real_dot(part(flat[0]), amplitudes), real_dot(part(flat[1]), amplitudes)),
+             pair_sums(real_dot(part(normal[2]), amplitudes), real_dot(part(normal[1]), amplitudes)),
+             pair_sums(real_dot(part(normal[0]), amplitudes), real_dot(part(flat[2]), amplitudes)), sum.voigt);
+}
+
+void add_waves(const Modes& modes, std::span<const Layer> layers, std::span<const Target> targets,
+               std::span<StressSum> sums) {
+  in_parts([&](const auto& part) __attribute__((always_inline)) {
+    for (std::size_t i = 0; i < targets.size(); ++i)
+      add_waves_at(part, modes, layers[targets[i].region], targets[i].position, sums[i]);
+  });
 }
 
 }  // namespace
