@@ -19,9 +19,6 @@ using Voigt = Eigen::Matrix<double, 6, 1>;
 /// Position of component (i, j) in Voigt order.
 [[nodiscard]] constexpr int voigt_index(int i, int j) { return i == j ? i : 6 - i - j; }
 
-/// The component (i, j) at each position of Voigt order.
-inline constexpr std::array<std::array<int, 2>, 6> voigt_pairs{{{0, 0}, {1, 1}, {2, 2}, {1, 2}, {0, 2}, {0, 1}}};
-
 [[nodiscard]] inline Voigt to_voigt(const Stress& stress) {
   return (Voigt() << stress(0, 0), stress(1, 1), stress(2, 2), stress(1, 2), stress(0, 2), stress(0, 1)).finished();
 }

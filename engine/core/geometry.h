@@ -21,6 +21,8 @@ using Box = Eigen::AlignedBox3d;
   return (point - start - along * chord).norm();
 }
 
+[[nodiscard]] inline Vector3 at_height(const Vector3& point, double z) { return {point.x(), point.y(), z}; }
+
 /// Where the straight line through two points of different height is at height `z`.
 [[nodiscard]] inline Vector3 point_at_height(const Vector3& start, const Vector3& end, double z) {
   Vector3 point = start + (end - start) * ((z - start.z()) / (end.z() - start.z()));

@@ -69,6 +69,9 @@ class FlatDriver final : public Driver {
 
   void begin_step() {
     set_temperature(network_, problem_.sample, moment().stack.temperature);
+    for (Line& line : network_) {
+      for (Node& node : line.nodes) node.repose = {};
+    }
     images_.restart();
     make_schedule();
   }

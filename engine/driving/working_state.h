@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cereal/archives/adapters.hpp>
+#include <cereal/types/map.hpp>
 #include <sstream>
 #include <string>
 
@@ -38,11 +39,12 @@ void serialize(Archive& archive, Moment& moment) {
 
 template <class Archive>
 void serialize(Archive& archive, Node& node) {
-  auto& [position, image_stress, image_change, potential, ambient_potential, emitted, background, long_image, footing] =
-      node;
+  auto& [position, image_stress, image_change, potential, ambient_potential, emitted, background, long_image, repose,
+         footing] = node;
   auto& [normal, rate, room, in_groove] = footing;
   auto& [stress, gap, leeway, drift] = background;
   archive(position, image_stress, image_change, potential, ambient_potential, emitted, long_image);
+  archive(repose.resting, repose.owed, repose.speed);
   archive(stress, gap, leeway, drift, normal, rate, room, in_groove);
 }
 

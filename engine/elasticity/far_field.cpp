@@ -26,16 +26,19 @@ void add_column(const SourceTree& tree, long count, long x, long y, Sources& sou
   }
 }
 
+/// Stands for the images of the cell that lie beyond its own ring.
+Block outskirts_of(const Block& cell) { return {0, 0, 0, cell.z}; }
+
 /// What a block's own table is made from: the lines of its ring, or those of the cell, for their images.
 Sources far_sources(const SourceTree& tree, const Block& block) {
   Sources sources;
-  if (block.count == 1) {
+  if (block.count == 0) {
     add_column(tree, 1, 0, 0, sources);
     return sources;
   }
-  const long first_x = block.x - block.x % 2 - 2, first_y = block.y - block.y % 2 - 2;
-  for (long y = first_y; y < first_y + 6; ++y) {
-    for (long x = first_x; x < first_x + 6; ++x) {
+  const long first_x = block.x - block.x % 2 - 2, first_y = block.y - block.y % 2 - 2, width = block.count == 1 ? 5 : 6;
+  for (long y = first_y; y < first_y + width; ++y) {
+    for (long x = first_x; x < first_x + width; ++x) {
       if (std::abs(x - block.x) > 1 || std::abs(y - block.y) > 1) add_column(tree, block.count, x, y, sources);
     }
   }
@@ -49,13 +52,13 @@ std::mutex filing;
 template <class Sum>
 class Tabulator {
  public:
-  Tabulator(const FarField& field, const Block& block) : field_(field), block_(block) {}
+  Tabulator(const FarField& field, const Block& block) : field_(field), block_(block), gap_(block.count == 0 ? 2 : 1) {}
 
   [[nodiscard]] FieldTable table(const Box& box) const {
     if (field_.kept == nullptr) return full(box);
     FarTable& known = kept_table();
     const bool covers = known.field && known.field->box().contains(box);
-    const bool current = field_.kept->settled || known.latest_for == field_.tree.serial();
+    const bool current = known.latest && (field_.kept->settled || known.latest_for == field_.tree.serial());
     if (!covers || !current) known.latest = covers ? corrected(known) : std::nullopt;
     if (!field_.kept->settled) known.latest_for = field_.tree.serial();
     if (known.latest) return *known.latest;
@@ -86,8 +89,8 @@ class Tabulator {
   }
 
   [[nodiscard]] FieldTable full(const Box& box) const {
-    FieldTable table(box, FieldTable::counts_for(box, box.sizes().x(), field_.tolerance));
-    Sum{field_.medium, segments(box, 1), field_.cell_size}.fill(table);
+    FieldTable table(box, FieldTable::counts_for(box, gap_ * box.sizes().x(), field_.tolerance));
+    Sum{field_.medium, segments(box, gap_), field_.cell_size}.fill(table);
     return table;
   }
 
@@ -117,6 +120,7 @@ class Tabulator {
 
   const FarField& field_;
   const Block& block_;
+  double gap_;  ///< Between the block and its sources, in block widths.
 };
 
 }  // namespace
@@ -125,9 +129,12 @@ FieldTable FarField::table(const Block& block, double bottom, double top, const 
   const double width = cell_size / static_cast<double>(block.count);
   const double x = static_cast<double>(block.x) * width, y = static_cast<double>(block.y) * width;
   const Box box(Vector3(x, y, bottom), Vector3(x + width, y + width, top));
-  if (parent == nullptr) return Tabulator<FarImages>(*this, block).table(box);
   FieldTable sum = Tabulator<Ring>(*this, block).table(box);
-  sum.add(*parent);
+  if (parent != nullptr) {
+    sum.add(*parent);
+  } else {
+    sum.add(Tabulator<FarImages>(*this, outskirts_of(block)).table(sum.box()));
+  }
   return sum;
 }
 

@@ -23,8 +23,9 @@ struct FarField {
   double tolerance;
   FarTables* kept;  ///< May be null.
 
-  /// The table holds from `bottom` to `top`. A block that is a whole cell has no `parent`. Any other adds to the table
-  /// of the block that it is an eighth of. Different blocks may be tabulated at the same time.
+  /// The table holds from `bottom` to `top`. A block that is a whole cell has no `parent`, and adds to a table of the
+  /// cell's `FarImages`. Any other adds to that of the block that it is an eighth of. Different blocks may be tabulated
+  /// at the same time.
   [[nodiscard]] FieldTable table(const Block& block, double bottom, double top, const FieldTable* parent) const;
 
   /// The lines that the block's table leaves out.

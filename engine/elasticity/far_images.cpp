@@ -47,7 +47,7 @@ Stencil lattice_stencil(const Vector2& point) {
   for (int i = -reach; i <= reach; ++i) {
     for (int j = -reach; j <= reach; ++j) {
       const Vector2 image = point + Vector2(i, j);
-      const bool summed_directly = std::abs(i) <= 1 && std::abs(j) <= 1;
+      const bool summed_directly = std::abs(i) <= 2 && std::abs(j) <= 2;
       const double weight = window((image - cell_centre).norm()) - (summed_directly ? 1 : 0);
       if (weight == 0) continue;
       stencil.points.push_back(image);

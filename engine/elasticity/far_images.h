@@ -12,7 +12,7 @@
 
 namespace epidis {
 
-/// The distortion in the cell from all its periodic images but the nearest eight. It is smooth, so it is tabulated.
+/// The distortion in the cell from all its periodic images but the nearest 24. It is smooth, so it is tabulated.
 ///
 /// The sum is Ewald's, with the split made by a window in real space. Images inside the window are added one by one.
 /// What the window leaves out is so smooth that, of its Fourier series, only the mean is left: an integral over the
@@ -38,7 +38,8 @@ struct FarTable {
 
 /// Tables that serve again while the lines have hardly moved as seen from afar.
 struct FarTables {
-  /// By crystal, then by the number of boxes along a side of the cell, then by the box's place along x, y and z.
+  /// By crystal, then by the number of boxes along a side of the cell (0 for `FarImages`), then by the box's place
+  /// along x, y and z.
   std::map<std::tuple<const Medium*, long, long, long, long>, FarTable> tables;
   /// The height at which the boxes begin for each crystal. A sum for a few points must find the same boxes.
   std::map<const Medium*, double> lowest;

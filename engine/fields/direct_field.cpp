@@ -33,9 +33,10 @@ DirectField::DirectField(const Network& network, const Stack& stack, const Media
       floor_(floor_under(network, stack.cell_size, std::min(lowest_point, 0.0))),
       lines_(real_lines(network, stack, floor_)),
       content_(lines_),
-      periodic_(with_virtual_lines(lines_, stack, floor_), cell_size_, summing_tolerance(refine)) {}
+      periodic_(with_virtual_lines(lines_, stack, floor_), stack.top() - floor_under(network, 0, 0), cell_size_,
+                summing_tolerance(refine)) {}
 
-std::vector<Stress> DirectField::stress(std::span<const FieldPoint> points, FarTables* kept) const {
+std::vector<Stress> DirectField::stress(std::span<const FieldPoint> points, StoreyTables* kept) const {
   return stress_by_medium(regions_, points, [&](const Medium& medium, std::span<const FieldPoint> inside) {
     const std::vector<Distortion> periodic = periodic_.distortion(medium, inside, kept);
     const PlaneStress plane_stress(medium.stiffness());

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/fields/media.h"
-#include "engine/fields/shared_sum.h"
+#include "engine/fields/storeyed_sum.h"
 #include "engine/network/line.h"
 
 namespace epidis {
@@ -20,7 +20,7 @@ class DirectField {
   /// `lowest_point` is the lowest height asked for, if that is below the lines and the substrate's top.
   DirectField(const Network& network, const Stack& stack, const Media& media, double refine, double lowest_point = 0);
 
-  [[nodiscard]] std::vector<Stress> stress(std::span<const FieldPoint> points, FarTables* kept = nullptr) const;
+  [[nodiscard]] std::vector<Stress> stress(std::span<const FieldPoint> points, StoreyTables* kept = nullptr) const;
 
   /// The periodic part alone, as region `index` has it.
   [[nodiscard]] std::vector<Distortion> distortion(std::size_t index, std::span<const FieldPoint> points) const {
@@ -38,7 +38,7 @@ class DirectField {
   double floor_;  ///< Where the lines that run on down a half space end.
   std::vector<Polyline> lines_;
   LineContent content_;
-  SharedSum periodic_;
+  StoreyedSum periodic_;
 };
 
 }  // namespace epidis

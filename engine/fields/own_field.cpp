@@ -63,9 +63,10 @@ std::vector<Stress> OwnField::stress(const Network& lines, const Stack& stack, c
                                      std::span<const FieldPoint> points) {
   if (centre_) return stress_without_images(lines, stack, media, refine, *centre_, points);
   const double unnoticed = stack.cell_size / (100 * refine * refine);
-  far_tables_.settled = travel_ < unnoticed && std::max(last_travel_, std::abs(stack.top() - top_)) < unnoticed / 4;
+  far_tables_.note_motion(
+      !(travel_ < unnoticed && std::max(last_travel_, std::abs(stack.top() - top_)) < unnoticed / 4));
   if (!far_tables_.settled) std::tie(travel_, top_) = std::pair(0.0, stack.top());
-  if (stack.shape) return stress_in_shape(lines, stack, media, refine, points, far_tables_);
+  if (stack.shape) return stress_in_shape(lines, stack, media, refine, points, far_tables_.of(0));
   return DirectField(lines, stack, media, refine).stress(points, &far_tables_);
 }
 

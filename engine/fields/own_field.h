@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "engine/elasticity/far_images.h"
 #include "engine/fields/media.h"
+#include "engine/fields/storeyed_sum.h"
 #include "engine/network/line.h"
 
 namespace epidis {
@@ -35,7 +35,7 @@ class OwnField {
 
  private:
   std::optional<Vector3> centre_;
-  FarTables far_tables_;
+  StoreyTables far_tables_;
   double last_travel_ = INFINITY;
   double travel_ = INFINITY;  ///< Since the tables were corrected,
   double top_ = 0;            ///< and where the surface was then.

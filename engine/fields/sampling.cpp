@@ -23,14 +23,13 @@ std::vector<std::size_t> sampled_nodes(const Line& line, std::span<const Region>
 std::vector<Stress> interpolated(const Line& line, std::span<const std::size_t> sampled,
                                  std::span<const Stress> values) {
   const std::vector<double> arcs = line.arc_lengths();
-  std::vector<Stress> stresses{values[0]};
+  std::vector<Stress> stresses(line.nodes.size(), Stress::Zero());
+  for (std::size_t k = 0; k < sampled.size(); ++k) stresses[sampled[k]] = values[k];
   for (std::size_t k = 1; k < sampled.size(); ++k) {
     const std::size_t from = sampled[k - 1], to = sampled[k];
     for (std::size_t i = from + 1; i < to; ++i) {
-      stresses.emplace_back(values[k - 1] +
-                            (arcs[i] - arcs[from]) / (arcs[to] - arcs[from]) * (values[k] - values[k - 1]));
+      stresses[i] = values[k - 1] + (arcs[i] - arcs[from]) / (arcs[to] - arcs[from]) * (values[k] - values[k - 1]);
     }
-    stresses.push_back(values[k]);
   }
   return stresses;
 }

@@ -14,7 +14,7 @@ namespace epidis {
 [[nodiscard]] std::vector<std::size_t> sampled_nodes(const Line& line, std::span<const Region> regions,
                                                      const std::function<double(std::size_t node)>& spacing);
 
-/// At every node, from the `values` at those sampled.
+/// At every node, from the `values` at those sampled. It is zero before the first of them and after the last.
 [[nodiscard]] std::vector<Stress> interpolated(const Line& line, std::span<const std::size_t> sampled,
                                                std::span<const Stress> values);
 

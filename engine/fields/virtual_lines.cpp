@@ -4,10 +4,10 @@
 #include <cmath>
 #include <ranges>
 
+#include "engine/core/geometry.h"
+
 namespace epidis {
 namespace {
-
-Vector3 at_height(const Vector3& point, double z) { return {point.x(), point.y(), z}; }
 
 /// The image of a line in `surface`. An end at the height `far_side` has its image in the open.
 Polyline mirror_image(const Polyline& line, double surface, double far_side, double beyond) {

@@ -4,10 +4,10 @@
 #include "engine/network/pieces.h"
 #include "engine/shape/shape.h"
 
+#include "engine/core/geometry.h"
+
 namespace epidis {
 namespace {
-
-Vector3 at_height(const Vector3& point, double z) { return {point.x(), point.y(), z}; }
 
 /// Calls `visit` with the line turned so that each end in turn is its last.
 template <class Visit>

@@ -37,7 +37,6 @@ class ClusterEquations {
   ClusterEquations(const Network& network, const StepPlan& plan, const Cluster& cluster,
                    std::span<const LineForces> forces, const Stride& stride)
       : cluster_(cluster),
-        duration_(stride.duration),
         states_(cluster.lines.size()),
         equations_(cluster.lines.size()),
         chains_(cluster.lines.size()) {
@@ -80,7 +79,7 @@ class ClusterEquations {
       arms.push_back(arm.at_start ? states_[i].front() : states_[i].back());
       rows.push_back(arm.at_start ? &chains_[i].rows.front() : &chains_[i].rows.back());
     }
-    const std::vector<Linear<node_unknowns>> shares = junction_rows(arms, duration_);
+    const std::vector<Linear<node_unknowns>> shares = junction_rows(arms);
     for (std::size_t i = 0; i < rows.size(); ++i) *rows[i] = shares[i];
   }
 
@@ -105,14 +104,13 @@ class ClusterEquations {
       if (state.role != Role::fixed && state.role != Role::resting)
         change.displacement = solution[node].segment<3>(node_unknowns);
       if (state.role == Role::exit || state.role == Role::carried) continue;
-      change.emitted = duration_ * state.bulk_rate * state.length() * (change.potential - state.ambient_potential);
+      change.emitted = state.duration * state.bulk_rate * state.length() * (change.potential - state.ambient_potential);
     }
     if (chains_[index].ring) changes.push_back({changes.front().displacement, 0, changes.front().potential});
     return changes;
   }
 
   const Cluster& cluster_;
-  double duration_;
   std::vector<std::vector<NodeState>> states_;
   std::vector<std::vector<NodeEquations>> equations_;
   std::vector<Chain> chains_;
@@ -146,19 +144,23 @@ Changes add_scaled(Changes sum, double weight, const Changes& term) {
   return sum;
 }
 
-bool keeps_segments(const Network& network, const Changes& changes) {
+double share_that_keeps_segments(const Network& network, const Changes& changes) {
+  constexpr double most_loss = 0.8, safe_loss = 0.7;
+  double share = 1;
   for (std::size_t line = 0; line < network.size(); ++line) {
     for (std::size_t i = 0; i < network[line].segment_count(); ++i) {
       const Vector3 chord = network[line].chord(i);
       const Vector3 growth = changes[line][i + 1].displacement - changes[line][i].displacement;
-      if (!((chord + growth).dot(chord) > 0.2 * chord.squaredNorm())) return false;
+      const double loss = -growth.dot(chord) / chord.squaredNorm();
+      if (std::isnan(loss)) return 0;
+      if (loss >= most_loss) share = std::min(share, safe_loss / loss);
     }
   }
-  return true;
+  return share;
 }
 
 std::optional<Network> moved(Network network, const Changes& changes, const Moment& to) {
-  if (!keeps_segments(network, changes)) return std::nullopt;
+  if (share_that_keeps_segments(network, changes) < 1) return std::nullopt;
   for (std::size_t index = 0; index < network.size(); ++index) {
     Line& line = network[index];
     add_drift(line, changes[index]);

@@ -26,8 +26,8 @@ using Changes = std::vector<std::vector<NodeChange>>;
 /// `sum` plus `weight` times `term`. The potentials stay those of `sum`.
 [[nodiscard]] Changes add_scaled(Changes sum, double weight, const Changes& term);
 
-/// False if a segment would turn round or lose most of its length.
-[[nodiscard]] bool keeps_segments(const Network& network, const Changes& changes);
+/// One, unless a segment would turn round or lose most of its length.
+[[nodiscard]] double share_that_keeps_segments(const Network& network, const Changes& changes);
 
 /// The lines at the moment `to`. Nothing if the changes do not keep the segments.
 [[nodiscard]] std::optional<Network> moved(Network network, const Changes& changes, const Moment& to);

@@ -26,10 +26,10 @@ bool may_rest(const Line& line, std::size_t node) {
 
 }  // namespace
 
-void Focus::observe(const Network& network, const std::vector<std::vector<double>>& travels, bool in_burst) {
+void Focus::observe(const Network& network, const Travels& travels, Brevity next_step) {
   fast_points_.clear();
-  steps_ = in_burst ? (steps_ + 1) % steps_between_looks : 0;
-  if (steps_ == 0) return;
+  steps_ = next_step == Brevity::instant ? (steps_ + 1) % steps_between_looks : 0;
+  if (next_step == Brevity::ordinary) return;
   double greatest = 0;
   for (const std::vector<double>& line : travels) greatest = std::max(greatest, std::ranges::max(line));
   for (std::size_t line = 0; line < network.size(); ++line) {
@@ -39,13 +39,14 @@ void Focus::observe(const Network& network, const std::vector<std::vector<double
       if (travels[line][i] > least_share * greatest && !covered) fast_points_.push_back(position);
     }
   }
+  // Beyond this the search would cost more than it saves.
+  constexpr std::size_t most_points = 200;
+  if (fast_points_.size() > most_points) fast_points_.clear();
 }
 
 std::vector<std::vector<bool>> Focus::resting(const Network& network, double cell_size, double refine) const {
-  // Beyond this the burst is most of the lines, and the search would cost more than it saves.
-  constexpr std::size_t most_points = 200;
   std::vector<std::vector<bool>> resting;
-  if (fast_points_.empty() || fast_points_.size() > most_points) return resting;
+  if (fast_points_.empty() || steps_ == 0) return resting;
   for (const Line& line : network) {
     std::vector<bool>& flags = resting.emplace_back(line.nodes.size());
     for (std::size_t i = 0; i < flags.size(); ++i) {

@@ -49,7 +49,7 @@ class ImplicitStepper final : public TimeStepper {
       if (part == 0) both = in_halves(start, length);
       if (part == 1) whole = euler_step(start.network, start.plan, start.forces, {start.moment, length});
     });
-    if (!both || !whole || !keeps_segments(start.network, *whole)) return std::nullopt;
+    if (!both || !whole) return std::nullopt;
 
     const Changes& halves = *both;
     Changes difference = add_scaled(halves, -1, *whole);

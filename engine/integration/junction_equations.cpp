@@ -64,7 +64,8 @@ Drag drag_of(std::span<const NodeState> arms) {
 
 }  // namespace
 
-std::vector<Linear<node_unknowns>> junction_rows(std::span<const NodeState> arms, double time_step) {
+std::vector<Linear<node_unknowns>> junction_rows(std::span<const NodeState> arms) {
+  const double time_step = std::ranges::min(arms, {}, &NodeState::duration).duration;
   std::vector<Linear<node_unknowns>> shares(arms.size(), Linear<node_unknowns>::Zero());
   const Drag drag = drag_of(arms);
   const bool climbs = std::isfinite(drag.climb);

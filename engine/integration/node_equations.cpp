@@ -69,7 +69,7 @@ Linear<3> nodal_force(const NodeState& node) {
 }
 
 NodeEquations::NodeEquations(const NodeState& node, const Stride& stride)
-    : glide_(node.glide), time_step_(stride.duration) {
+    : glide_(node.glide), time_step_(node.duration) {
   if (node.role == Role::resting) {
     rows_ << displacement(own), potential(own) - constant(node.potential);
     glide_.unit_speed = 0;

@@ -115,6 +115,7 @@ std::vector<NodeState> node_states(const Line& line, const LinePlan& plan, const
     state.growth_before = has_before ? growth(before, state.before) : 0;
     state.growth_after = i < last ? growth(i + 1, state.after) : 0;
     state.line_length = line_length;
+    state.duration = plan.paces[i] * stride.duration;
     state.bulk_rate = laws.rates.bulk;
     state.ambient_potential = line.nodes[i].ambient_potential;
     const bool supplied = state.conductance_before + state.conductance_after + state.bulk_rate > 0;

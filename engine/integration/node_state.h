@@ -41,6 +41,7 @@ struct NodeState {
   double growth_before = 0;
   double growth_after = 0;
   double line_length = 0;
+  double duration = 0;  ///< Of the step, with the time that the node makes up.
 
   /// The length of line that the node stands for.
   [[nodiscard]] double length() const { return (before.norm() + after.norm()) / 2; }

@@ -43,10 +43,13 @@ bool StallGuard::has_stalled(const Network& network, double time) const {
   return lie_along(lines, lines_then_, standstill) && lie_along(lines_then_, lines, standstill);
 }
 
-void StallGuard::observe(const Network& network, double time, double travel, const Vector3& trouble) {
-  if (time >= release_time_) held_.clear();
+void StallGuard::note_step(double travel, const Vector3& trouble) {
   travel_ += travel;
   troubles_.push_back(trouble);
+}
+
+void StallGuard::observe(const Network& network, double time) {
+  if (time >= release_time_) held_.clear();
   if (!lines_then_.empty() && troubles_.size() < steps_between_looks) return;
 
   if (!lines_then_.empty() && has_stalled(network, time)) {

@@ -15,8 +15,10 @@ class StallGuard {
  public:
   explicit StallGuard(double step_duration) : duration_(step_duration), hold_time_(step_duration / 200) {}
 
-  /// Notes a time step that ended at `time` with these lines. `trouble` is where its error was largest.
-  void observe(const Network& network, double time, double travel, const Vector3& trouble);
+  /// Notes a time step. `trouble` is where its error was largest.
+  void note_step(double travel, const Vector3& trouble);
+  /// Decides, from the whole lines as they are at `time`, whether the steps so far have led anywhere.
+  void observe(const Network& network, double time);
 
   /// Glide is stopped around these points.
   [[nodiscard]] std::span<const Vector3> held() const { return held_; }

@@ -1,8 +1,8 @@
 #include "engine/integration/step_plan.h"
 
 #include <algorithm>
-#include <numeric>
 
+#include "engine/core/disjoint_sets.h"
 #include "engine/core/geometry.h"
 #include "engine/integration/stall_guard.h"
 
@@ -35,7 +35,8 @@ LinePlan plan_of(const Line& line, const Moment& moment, std::size_t line_count,
   LinePlan plan{resolution_of(line, moment, line_count),
                 std::vector(line.nodes.size(), Role::free),
                 std::vector(line.nodes.size(), 0.0),
-                {}};
+                {},
+                std::vector(line.nodes.size(), 1.0)};
   for (const Node& node : line.nodes) {
     plan.held.push_back(std::ranges::any_of(held_points, [&](const Vector3& point) {
       return nearest_image(node.position - point, moment.stack.cell_size).norm() < StallGuard::held_radius;
@@ -53,19 +54,40 @@ LinePlan plan_of(const Line& line, const Moment& moment, std::size_t line_count,
   return plan;
 }
 
-std::vector<Cluster> clusters_of(const Network& network, double cell_size) {
-  const std::vector<Junction> junctions = junctions_of(network, cell_size);
-  std::vector<std::size_t> labels(network.size());
-  std::iota(labels.begin(), labels.end(), 0);
-  for (const Junction& junction : junctions) {
-    for (const Arm& arm : junction) {
-      const std::size_t own = labels[arm.line], shared = labels[junction.front().line];
-      std::ranges::replace(labels, own, shared);
+void add_repose(const Network& network, const Pacing& pacing, std::vector<std::vector<bool>>& resting) {
+  for (std::size_t line = 0; line < network.size(); ++line) {
+    for (std::size_t i = 0; i < network[line].nodes.size(); ++i) {
+      const Repose& repose = network[line].nodes[i].repose;
+      if (!repose.resting && repose.owed > -pacing.length / 2) continue;
+      for (std::size_t k = resting.size(); k < network.size(); ++k) resting.emplace_back(network[k].nodes.size());
+      resting[line][i] = true;
     }
   }
+}
+
+/// A junction rests only if all its arms do.
+std::vector<Junction> moving_junctions(const Network& network, double cell_size,
+                                       std::vector<std::vector<bool>>& resting) {
+  std::vector<Junction> junctions = junctions_of(network, cell_size);
+  if (resting.empty()) return junctions;
+  const auto rests = [&](const Arm& arm) {
+    return arm.at_start ? resting[arm.line].front() : resting[arm.line].back();
+  };
+  std::erase_if(junctions, [&](const Junction& junction) { return std::ranges::all_of(junction, rests); });
+  for (const Junction& junction : junctions) {
+    for (const Arm& arm : junction) rests(arm) = false;
+  }
+  return junctions;
+}
+
+std::vector<Cluster> clusters_of(const Network& network, std::span<const Junction> junctions) {
+  DisjointSets<std::size_t> tied(network.size());
+  for (const Junction& junction : junctions) {
+    for (const Arm& arm : junction) tied.join(arm.line, junction.front().line);
+  }
   std::vector<Cluster> clusters(network.size());
-  for (std::size_t line = 0; line < network.size(); ++line) clusters[labels[line]].lines.push_back(line);
-  for (const Junction& junction : junctions) clusters[labels[junction.front().line]].junctions.push_back(junction);
+  for (std::size_t line = 0; line < network.size(); ++line) clusters[tied.of(line)].lines.push_back(line);
+  for (const Junction& junction : junctions) clusters[tied.of(junction.front().line)].junctions.push_back(junction);
   std::erase_if(clusters, [](const Cluster& cluster) { return cluster.lines.empty(); });
   return clusters;
 }
@@ -73,9 +95,18 @@ std::vector<Cluster> clusters_of(const Network& network, double cell_size) {
 }  // namespace
 
 StepPlan::StepPlan(const Network& network, const Moment& moment, std::size_t all_lines,
-                   std::span<const Vector3> held_points, std::vector<std::vector<bool>> resting_nodes)
-    : line_count(all_lines), clusters(clusters_of(network, moment.stack.cell_size)), resting(std::move(resting_nodes)) {
-  for (const Line& line : network) lines.push_back(plan_of(line, moment, line_count, held_points));
+                   std::span<const Vector3> held_points, std::vector<std::vector<bool>> out_of_focus,
+                   const Pacing& pacing)
+    : line_count(all_lines), resting(std::move(out_of_focus)) {
+  add_repose(network, pacing, resting);
+  clusters = clusters_of(network, moving_junctions(network, moment.stack.cell_size, resting));
+  for (const Line& line : network) {
+    LinePlan& plan = lines.emplace_back(plan_of(line, moment, line_count, held_points));
+    for (std::size_t i = 0; i < line.nodes.size(); ++i) {
+      const double pace = 1 + line.nodes[i].repose.owed / pacing.length;
+      if (pace < pacing.most_pace) plan.paces[i] = std::max(pace, 0.5);
+    }
+  }
   for (std::size_t line = 0; line < resting.size(); ++line) {
     for (std::size_t i = 0; i < resting[line].size(); ++i) {
       if (resting[line][i]) lines[line].roles[i] = Role::resting;

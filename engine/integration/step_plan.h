@@ -11,7 +11,7 @@ namespace epidis {
 /// How a node moves along its line, which is no physical motion, and whether it may move across it.
 enum class Role {
   fixed,       ///< An anchor.
-  resting,     ///< Left out of the step. See `Focus`.
+  resting,     ///< Left out of the step. See `Focus` and `Repose`.
   free,        ///< Moves only across the line.
   exit,        ///< Stays on a free surface.
   carried,     ///< Moves with the groove that it ends in.
@@ -25,6 +25,7 @@ struct LinePlan {
   std::vector<Role> roles;
   std::vector<double> rates;  ///< By node: of the surface that an exit or a rider keeps to.
   std::vector<bool> held;     ///< By node: see `StallGuard`.
+  std::vector<double> paces;  ///< By node: how much faster than the clock it goes, to make up time. See `Repose`.
 };
 
 /// Lines that junctions tie together, or a lone line. Their equations are solved as one.
@@ -33,10 +34,16 @@ struct Cluster {
   std::vector<Junction> junctions;
 };
 
+/// How nodes that are off the clock get back to it. See `Repose`.
+struct Pacing {
+  double length = 0;            ///< That of the step at most.
+  double most_pace = INFINITY;  ///< A node that would need more keeps to the clock, and goes on owing.
+};
+
 /// What stays the same through the stages of one time step.
 struct StepPlan {
   StepPlan(const Network& network, const Moment& moment, std::size_t all_lines, std::span<const Vector3> held_points,
-           std::vector<std::vector<bool>> resting_nodes);
+           std::vector<std::vector<bool>> out_of_focus, const Pacing& pacing);
 
   std::size_t line_count;  ///< In the whole cell.
   std::vector<LinePlan> lines;

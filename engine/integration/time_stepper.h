@@ -14,9 +14,10 @@ namespace epidis {
 /// What a time step did.
 struct StepTaken {
   Moment end;
-  double length = 0;  ///< A burst of glide can take less time than shows in that of `end`.
-  double travel = 0;  ///< The farthest that the surface or any line moved.
-  bool held = false;  ///< Whether the `StallGuard` stopped any glide.
+  double length = 0;                 ///< A burst of glide can take less time than shows in that of `end`.
+  double travel = 0;                 ///< The farthest that the surface or any line moved.
+  bool held = false;                 ///< Whether the `StallGuard` stopped any glide.
+  std::optional<Vector3> trouble{};  ///< What keeps the next step from being much longer, if anything does.
 };
 
 /// What the lines of a time step need to know of the whole cell.
@@ -26,12 +27,13 @@ struct Setting {
   OwnField* own_field = nullptr;  ///< See `Surroundings`.
   double firmness = 1;
   bool sheltered = false;  ///< The lines are known to feel no change, so `longest_step` does not apply.
+  bool partial = false;    ///< They are pieces of those that other steps move.
 };
 
 /// What all attempts at one time step share.
 struct StepStart {
   StepStart(const Network& of_network, const Moment& at_moment, const Setting& in_setting,
-            std::span<const Vector3> held_points, const Focus& focus);
+            std::span<const Vector3> held_points, const Focus& focus, const Pacing& pacing);
 
   /// Throws `std::runtime_error` if a force is not finite.
   [[nodiscard]] std::vector<LineForces> forces_on(const Network& lines, const Moment& at) const;
@@ -71,6 +73,9 @@ class TimeStepper {
 
   /// The length that the next step will be tried with.
   [[nodiscard]] double proposal() const { return proposal_; }
+  [[nodiscard]] Focus& focus() { return focus_; }
+  /// For steps that were `partial`, if no others follow: see `StallGuard::observe`.
+  void look_for_stall(const Network& whole, double time) { guard_.observe(whole, time); }
   /// Goes on from where `other` is, with some of its lines.
   void follow(const TimeStepper& other) {
     proposal_ = other.proposal_;
@@ -100,8 +105,6 @@ class TimeStepper {
   [[nodiscard]] virtual bool takes_long_steps() const = 0;
   [[nodiscard]] virtual StepHistory* history() { return nullptr; }
   virtual void accept(const Network& /*result*/, double /*length*/) {}
-
-  void refocus(const Network& network, const Changes& changes, const Step& step);
 
   double proposal_;
   StallGuard guard_;

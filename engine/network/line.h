@@ -37,6 +37,13 @@ struct Footing {
   [[nodiscard]] bool lets_end_climb() const { return !in_groove && (rate == 0 || normal.z() == 1); }
 };
 
+/// A buried node that hardly moves is left out of most time steps, and makes up for them in the next that it takes.
+struct Repose {
+  bool resting = false;
+  double owed = 0;          ///< The time that it has to make up. Negative if it has run ahead.
+  double speed = INFINITY;  ///< Across its line, in the last step that it took.
+};
+
 struct Node {
   Vector3 position;
   /// It changes slowly, so the node carries it from one solve to the next.
@@ -51,6 +58,7 @@ struct Node {
 
   Background background{};
   Stress long_image = Stress::Zero();  ///< The part of the image stress that is in long waves.
+  Repose repose{};
   Footing footing{};
 };
 
@@ -62,7 +70,9 @@ struct Node {
           from.ambient_potential + fraction * (to.ambient_potential - from.ambient_potential),
           0,
           interpolate(from.background, to.background, fraction),
-          from.long_image + fraction * (to.long_image - from.long_image)};
+          from.long_image + fraction * (to.long_image - from.long_image),
+          {from.repose.resting && to.repose.resting, std::min(from.repose.owed, to.repose.owed),
+           std::max(from.repose.speed, to.repose.speed)}};
 }
 
 /// A dislocation as a chain of straight segments, with ξ from the first node to the last. It is not wrapped into the

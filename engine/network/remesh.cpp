@@ -104,7 +104,9 @@ std::vector<Sized> coarsened(const std::vector<Sized>& nodes, const Line& line, 
   std::size_t count = nodes.size();
   for (std::size_t i = 1; i < nodes.size(); ++i) {
     kept.push_back(nodes[i]);
-    if (i + 2 >= nodes.size() || count <= least_count) continue;
+    if (i + 2 >= nodes.size() || count <= least_count || nodes[i].node.repose.resting ||
+        nodes[i + 1].node.repose.resting)
+      continue;
     const Sized &a = kept[kept.size() - 2], &b = nodes[i], &c = nodes[i + 1], &d = nodes[i + 2];
     const Sized node = merged(a, b, c, d);
     const double shortest =

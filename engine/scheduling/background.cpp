@@ -4,74 +4,34 @@
 #include <cmath>
 
 #include "engine/core/parallel.h"
-#include "engine/fields/sampling.h"
 #include "engine/scheduling/lag_limits.h"
+#include "engine/scheduling/line_sampling.h"
+#include "engine/scheduling/repose.h"
 
 namespace epidis {
 namespace {
 
-/// Where the background is worked out on one line. It changes on the scale of the gap.
-struct Sampling {
-  std::vector<std::size_t> nodes;
-  std::vector<std::size_t> long_segments;  ///< These are sampled at their middles too.
-};
-
-Sampling sampling_of(const Line& line, std::span<const Region> regions, double refine) {
-  // Of the gap. Interpolation then changes a 1/r field by 1 % at most.
-  const auto spacing = [&](std::size_t node) { return 0.2 * line.nodes[node].background.gap / refine; };
-  Sampling sampling{sampled_nodes(line, regions, spacing), {}};
-  for (std::size_t i = 0; i < line.segment_count(); ++i) {
-    const std::size_t region = region_index(regions, line.nodes[i].position.z());
-    if (line.chord(i).norm() > spacing(i) && region_index(regions, line.nodes[i + 1].position.z()) == region) {
-      sampling.long_segments.push_back(i);
-    }
-  }
-  return sampling;
-}
-
-void add_points(const Line& line, const Sampling& sampling, const Stack& stack, std::vector<FieldPoint>& points) {
-  const double radius = core_of(line, *stack.slabs.back().material).radius;
-  for (const std::size_t i : sampling.nodes) points.push_back({line.nodes[i].position, radius});
-  for (const std::size_t i : sampling.long_segments)
-    points.push_back({line.nodes[i].position + line.chord(i) / 2, radius});
-}
-
-/// The values at the nodes, such that straight lines between them put the right force on a long segment too.
-std::vector<Stress> nodal_values(const Line& line, const Sampling& sampling, std::span<const Stress> values) {
-  const std::vector<Stress> plain = interpolated(line, sampling.nodes, values);
-  std::vector<Stress> stresses = plain;
-  for (std::size_t k = 0; k < sampling.long_segments.size(); ++k) {
-    const std::size_t segment = sampling.long_segments[k];
-    const Stress bulge = values[sampling.nodes.size() + k] - (plain[segment] + plain[segment + 1]) / 2;
-    for (const std::size_t i : {segment, segment + 1}) {
-      const bool on_seam = line.joined() && (i == 0 || i == line.segment_count());
-      const Stress part = line.chord(segment).norm() / (3 * line.length_at(i)) * bulge;
-      stresses[i] += part;
-      if (on_seam) stresses[line.segment_count() - i] += part;
-    }
-  }
-  return stresses;
-}
-
 /// The places at which a party's background is wanted, and what the snapshot's stress there has beyond it.
 struct Survey {
-  std::vector<Sampling> samplings;
+  std::vector<LineSampling> samplings;
   std::vector<FieldPoint> points;
   std::vector<Stress> excess;
 };
 
-Survey survey_of(const Network& network, const Share& share, const FieldSnapshot& snapshot, const Media& media,
-                 std::span<const Region> regions, double refine) {
+Survey survey_of(const Network& network, const Share& share, const FieldSnapshot& snapshot,
+                 std::span<const Region> regions) {
   const Stack& stack = snapshot.stack();
+  const double refine = snapshot.refine();
   Survey survey;
   Network lines;
   for (const std::size_t index : share.lines) {
     const Line& line = lines.emplace_back(network[index]);
     if (share.asleep) continue;
-    add_points(line, survey.samplings.emplace_back(sampling_of(line, regions, refine)), stack, survey.points);
+    const auto gap = [&](std::size_t node) { return line.nodes[node].background.gap; };
+    survey.samplings.emplace_back(line, regions, gap, refine).add_points(line, stack, survey.points);
   }
   if (share.asleep) survey.points = share.sentinels.points;
-  survey.excess = share.field.stress(lines, stack, media, refine, survey.points);
+  survey.excess = share.field.stress(lines, stack, snapshot.media(), refine, survey.points);
   const std::optional<Vector3>& centre = share.field.centre();
   if (share.moved_then.empty() || !centre) return survey;
 
@@ -111,10 +71,13 @@ void carry(Line& line, std::span<const Stress> stresses, Squares& squares) {
   for (std::size_t i = 0; i < stresses.size(); ++i) {
     Background& background = line.nodes[i].background;
     const Vector3 tangent = line.tangent(i);
-    squares.size += (stresses[i] * slip).cross(tangent).squaredNorm();
-    squares.change += ((stresses[i] - background.stress) * slip).cross(tangent).squaredNorm();
+    const Stress stress = is_deep_in_repose(line, i) ? background.stress : stresses[i];
+    squares.size += (stress * slip).cross(tangent).squaredNorm();
+    // What has changed during a rest says nothing about one interval.
+    if (line.nodes[i].repose.owed == 0)
+      squares.change += ((stress - background.stress) * slip).cross(tangent).squaredNorm();
     squares.count += 1;
-    background.stress = stresses[i];
+    background.stress = stress;
     background.drift.setZero();
   }
 }
@@ -136,13 +99,10 @@ double relative_change(std::span<const Squares> parties, const LagLimits& limits
 
 }  // namespace
 
-double refresh_backgrounds(Network& network, std::span<const Share> shares, const FieldSnapshot& snapshot,
-                           const Media& media, double refine) {
-  const Stack& stack = snapshot.stack();
-  const std::vector<Region> regions = media.regions(stack);
+double refresh_backgrounds(Network& network, std::span<const Share> shares, const FieldSnapshot& snapshot) {
+  const std::vector<Region> regions = snapshot.media().regions(snapshot.stack());
   std::vector<Survey> surveys(shares.size());
-  for_each_index(shares.size(),
-                 [&](std::size_t i) { surveys[i] = survey_of(network, shares[i], snapshot, media, regions, refine); });
+  for_each_index(shares.size(), [&](std::size_t i) { surveys[i] = survey_of(network, shares[i], snapshot, regions); });
   std::vector<FieldPoint> points;
   std::vector<std::size_t> firsts;
   for (const Survey& survey : surveys) {
@@ -163,13 +123,13 @@ double refresh_backgrounds(Network& network, std::span<const Share> shares, cons
     std::span<const Stress> unused = values;
     for (std::size_t k = 0; k < shares[i].lines.size(); ++k) {
       Line& line = network[shares[i].lines[k]];
-      const Sampling& sampling = surveys[i].samplings[k];
-      carry(line, nodal_values(line, sampling, unused), squares[i]);
-      unused = unused.subspan(sampling.nodes.size() + sampling.long_segments.size());
+      const LineSampling& sampling = surveys[i].samplings[k];
+      carry(line, sampling.nodal_values(line, unused), squares[i]);
+      unused = unused.subspan(sampling.size());
     }
   });
 
-  return relative_change(squares, LagLimits(network, stack, refine));
+  return relative_change(squares, LagLimits(network, snapshot.stack(), snapshot.refine()));
 }
 
 }  // namespace epidis

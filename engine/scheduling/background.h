@@ -30,7 +30,6 @@ struct Share {
 /// Gives the nodes of each share the direct field of the whole network less their own, and forgets their drift. The
 /// lines must fit the snapshot's stack. Returns the root mean square of the change in their force, over what
 /// `LagLimits` allow.
-double refresh_backgrounds(Network& network, std::span<const Share> shares, const FieldSnapshot& snapshot,
-                           const Media& media, double refine);
+double refresh_backgrounds(Network& network, std::span<const Share> shares, const FieldSnapshot& snapshot);
 
 }  // namespace epidis

@@ -83,7 +83,7 @@ double CarriedFields::refresh_from_new_snapshot(Network& network, Roster& roster
     roster[party].excursion = {{roster.members(party).begin(), roster.members(party).end()}};
   }
   const FieldSnapshot& snapshot = take_snapshot(network, now);
-  return refresh_backgrounds(network, shares_of(roster, parties), snapshot, *now.media, now.refine());
+  return refresh_backgrounds(network, shares_of(roster, parties), snapshot);
 }
 
 const FieldSnapshot& CarriedFields::take_snapshot(const Network& network, const Moment& now) {
@@ -110,7 +110,7 @@ void CarriedFields::refresh_again(Network& network, Roster& roster, std::span<co
   const double distance = felt_within * LagLimits(network, now.stack, now.refine()).reach();
   std::vector<Share> shares = shares_of(roster, parties);
   for (Share& share : shares) list_moved(roster, moved, distance, now.stack.cell_size, share);
-  refresh_backgrounds(network, shares, *snapshot_, *now.media, now.refine());
+  refresh_backgrounds(network, shares, *snapshot_);
 }
 
 bool CarriedFields::snapshot_serves(const Roster& roster, std::span<const std::size_t> moved,

@@ -43,7 +43,7 @@ class CarriedFields {
 
   ImageStress& images_;
   StageSeconds& seconds_;
-  FarTables far_tables_;
+  StoreyTables far_tables_;
   std::optional<FieldSnapshot> snapshot_;
   double snapshot_time_ = 0;
 };

@@ -12,7 +12,7 @@ namespace epidis {
 class FieldSnapshot {
  public:
   /// `media` and `kept` must outlive it.
-  FieldSnapshot(const Network& network, const Stack& stack, const Media& media, double refine, FarTables& kept)
+  FieldSnapshot(const Network& network, const Stack& stack, const Media& media, double refine, StoreyTables& kept)
       : lines_(network),
         stack_(stack),
         media_(media),
@@ -21,6 +21,8 @@ class FieldSnapshot {
         field_(network, stack, media, refine) {}
 
   [[nodiscard]] const Stack& stack() const { return stack_; }
+  [[nodiscard]] const Media& media() const { return media_; }
+  [[nodiscard]] double refine() const { return refine_; }
   [[nodiscard]] const Network& lines() const { return lines_; }
   [[nodiscard]] std::size_t line_count() const { return lines_.size(); }
 
@@ -37,7 +39,7 @@ class FieldSnapshot {
   Stack stack_;
   const Media& media_;
   double refine_;
-  FarTables& kept_;
+  StoreyTables& kept_;
   DirectField field_;
 };
 

@@ -52,4 +52,12 @@ double LagLimits::reach() const {
                   std::min(wanted / of_background, std::sqrt(wanted * strength_ / (of_driving * driving_stress_))));
 }
 
+bool has_leeway(const Network& lines) {
+  // A step may take a whole leeway, so half of one is all that can be spent before it.
+  return std::ranges::all_of(lines, [](const Line& line) {
+    return std::ranges::all_of(
+        line.nodes, [](const Node& node) { return node.background.drift.norm() < node.background.leeway / 2; });
+  });
+}
+
 }  // namespace epidis

@@ -26,4 +26,7 @@ class LagLimits {
   double refine_;
 };
 
+/// Whether the lines may take another step with the background that they have.
+[[nodiscard]] bool has_leeway(const Network& lines);
+
 }  // namespace epidis

@@ -4,28 +4,18 @@
 #include <cmath>
 
 #include "engine/core/stopwatch.h"
+#include "engine/scheduling/lag_limits.h"
+#include "engine/scheduling/repose.h"
 #include "engine/topology/escape.h"
 #include "engine/topology/extension.h"
 
 namespace epidis {
-namespace {
 
-/// A step may take a whole leeway, so half of one is all that can be spent before it.
-bool has_leeway(const Network& lines) {
-  return std::ranges::all_of(lines, [](const Line& line) {
-    return std::ranges::all_of(
-        line.nodes, [](const Node& node) { return node.background.drift.norm() < node.background.leeway / 2; });
-  });
-}
-
-}  // namespace
-
-Party::Party(const Moment& start)
-    : now(start), stepper_(make_stepper(start.problem->numerics.integrator, start.step())), reactions_(*start.media) {}
+Party::Party(const Moment& start) : now(start), director_(start), reactions_(*start.media) {}
 
 std::unique_ptr<Party> Party::offshoot() const {
   auto party = std::make_unique<Party>(now);
-  party->stepper_->follow(*stepper_);
+  party->director_.follow(director_);
   party->reactions_ = reactions_;
   party->image = image;
   return party;
@@ -63,15 +53,17 @@ Outcome Party::run(Network& lines, const Errand& errand) {
   bool any_change = false;
   for (;;) {
     const Stopwatch watch;
-    const StepTaken taken = stepper_->advance(lines, now, errand.until,
-                                              {errand.exit_radius, errand.line_count, &field, firmness_, asleep()});
+    const Situation situation{
+        lines, now, errand, {errand.exit_radius, errand.line_count, &field, firmness_, asleep()}, reactions_, outcome};
+    const std::optional<StepTaken> ahead = director_.run_ahead(situation);
+    const StepTaken taken = ahead ? *ahead : director_.move(situation);
     outcome.motion_seconds += watch.seconds();
     const ScopedTimer timer(outcome.segment_seconds);
-    add_emissions(lines, outcome.emissions);
     const double rise = std::abs(taken.end.stack.top() - now.stack.top());
     now = taken.end;
     const bool changed = change_topology(lines);
     any_change = any_change || changed;
+    const bool woke = ReposeRule(now).apply(lines, errand.may_rest && reaches_top(lines));
 
     const double gone = taken.travel - rise + (changed ? errand.exit_radius : 0);
     field.add_travel(rise + gone);
@@ -80,12 +72,10 @@ Outcome Party::run(Network& lines, const Errand& errand) {
     outcome.travel += gone;
     outcome.length += taken.length;
     outcome.held = outcome.held || taken.held;
-    ++outcome.steps;
-    outcome.line_steps += std::ssize(lines);
-    const bool arrived = errand.one_step || now.elapsed == errand.until;
     // What growth alone does to the image stress can wait for the end of the interval.
     const bool outran_images = now.problem->physics.elastic && image.due() && outcome.travel >= errand.exit_radius;
-    if (arrived || outran_images || !has_leeway(lines)) break;
+    const bool outdated = outran_images || woke || !has_leeway(lines);
+    if (errand.one_step ? !ahead : now.elapsed == errand.until || outdated) break;
     prepare(lines, errand.line_count);
   }
   adapt_firmness(lines);
@@ -117,10 +107,13 @@ void Party::adapt_firmness(const Network& lines) {
 void Party::consider_sleep(const Network& lines, double watched_for) {
   const Step& step = now.step();
   if (step.growth_rate() < 0 || step.end_temperature != step.start_temperature) return;
+  if (step.growth_rate() > 0 && reaches_top(lines)) return;
   double moved = 0;
   for (const Line& line : lines) {
-    if (step.growth_rate() > 0 && (line.start == LineEnd::top || line.end == LineEnd::top)) return;
-    for (const Node& node : line.nodes) moved = std::max(moved, node.background.drift.norm());
+    for (const Node& node : line.nodes) {
+      if (node.repose.resting) return;
+      moved = std::max(moved, node.background.drift.norm());
+    }
   }
   const double unnoticed = 0.1 / std::pow(now.refine(), 2), speed = moved / watched_for;
   const bool at_rest = speed * step.duration < unnoticed / 100;

@@ -5,34 +5,10 @@
 #include <vector>
 
 #include "engine/fields/image_stress.h"
-#include "engine/integration/time_stepper.h"
-#include "engine/mobility/vacancy_field.h"
 #include "engine/scheduling/background.h"
-#include "engine/topology/reactions.h"
+#include "engine/scheduling/director.h"
 
 namespace epidis {
-
-/// How far a party is to go. It stops sooner if its background or its image stress is out of date.
-struct Errand {
-  double until = 0;
-  bool one_step = false;
-  bool may_sleep = false;
-  double exit_radius = 0;
-  std::size_t line_count = 1;
-};
-
-/// What happened on an errand.
-struct Outcome {
-  int steps = 0;
-  long line_steps = 0;
-  double length = 0;  ///< A burst of glide can take less time than shows on the clock.
-  double travel = 0;  ///< How much further than the surface any line moved.
-  std::vector<Emission> emissions;
-  bool held = false;  ///< See `StallGuard`.
-  bool cut_through = false;
-  double segment_seconds = 0;
-  double motion_seconds = 0;
-};
 
 /// What has become of a party since the last `FieldSnapshot`.
 struct Excursion {
@@ -69,11 +45,11 @@ class Party {
   [[nodiscard]] std::optional<double> surface() const {
     return asleep() ? std::nullopt : std::optional(now.stack.top());
   }
-  [[nodiscard]] double proposal() const { return stepper_->proposal(); }
+  [[nodiscard]] double proposal() const { return director_.proposal(); }
 
   template <class Archive>
   void serialize(Archive& archive) {
-    archive(now, field, image, sentinels, excursion, *stepper_, reactions_, nap_, firmness_, last_drift_);
+    archive(now, field, image, sentinels, excursion, director_, reactions_, nap_, firmness_, last_drift_);
   }
 
   Moment now;
@@ -98,7 +74,7 @@ class Party {
   /// Returns whether anything changed.
   bool change_topology(Network& lines);
 
-  std::unique_ptr<TimeStepper> stepper_;
+  Director director_;
   Reactions reactions_;
   std::optional<Nap> nap_;
   double firmness_ = 1;

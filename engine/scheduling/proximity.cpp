@@ -1,32 +1,13 @@
 #include "engine/scheduling/proximity.h"
 
 #include <algorithm>
-#include <numeric>
 
+#include "engine/core/disjoint_sets.h"
 #include "engine/core/parallel.h"
 #include "engine/forces/forces.h"
 
 namespace epidis {
 namespace {
-
-/// Disjoint sets of lines, each named by its first.
-class LineSets {
- public:
-  explicit LineSets(std::size_t count) : parents_(count) { std::iota(parents_.begin(), parents_.end(), 0); }
-
-  std::size_t find(std::size_t line) {
-    while (parents_[line] != line) line = parents_[line] = parents_[parents_[line]];
-    return line;
-  }
-
-  void join(std::size_t first, std::size_t second) {
-    const auto [low, high] = std::minmax({find(first), find(second)});
-    parents_[high] = low;
-  }
-
- private:
-  std::vector<std::size_t> parents_;
-};
 
 /// Since its background was last worked out.
 bool has_glided(const Line& line, const Run& run) {
@@ -38,7 +19,8 @@ bool has_glided(const Line& line, const Run& run) {
   return false;
 }
 
-/// With each line moved by whole cells to lie by the first.
+}  // namespace
+
 Box bounds_of(const Network& network, std::span<const std::size_t> members, double cell_size) {
   Box all;
   for (const std::size_t index : members) {
@@ -50,8 +32,6 @@ Box bounds_of(const Network& network, std::span<const std::size_t> members, doub
   }
   return all;
 }
-
-}  // namespace
 
 Proximity::Proximity(Network& network, double cell_size)
     : network_(network), cell_size_(cell_size), search_(network, cell_size), continuations_(network, cell_size) {}
@@ -75,7 +55,7 @@ std::vector<std::size_t> Proximity::joined(std::span<const std::size_t> parties,
     }
   });
 
-  LineSets sets(parties.size());
+  DisjointSets<std::size_t> sets(parties.size());
   std::vector<std::optional<std::size_t>> firsts(parties.size());
   for (std::size_t line = 0; line < parties.size(); ++line) {
     std::optional<std::size_t>& first = firsts[parties[line]];
@@ -86,7 +66,7 @@ std::vector<std::size_t> Proximity::joined(std::span<const std::size_t> parties,
     for (const std::size_t other : neighbours[i]) sets.join(moving[i], other);
   }
   std::vector<std::size_t> numbers(parties.size());
-  for (std::size_t line = 0; line < numbers.size(); ++line) numbers[line] = sets.find(line);
+  for (std::size_t line = 0; line < numbers.size(); ++line) numbers[line] = sets.of(line);
   return numbers;
 }
 

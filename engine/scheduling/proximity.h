@@ -37,4 +37,7 @@ class Proximity {
   Continuations continuations_;
 };
 
+/// Of the `members`, with each moved by whole cells to lie by those before it.
+[[nodiscard]] Box bounds_of(const Network& network, std::span<const std::size_t> members, double cell_size);
+
 }  // namespace epidis

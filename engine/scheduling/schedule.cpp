@@ -7,6 +7,7 @@
 #include "engine/core/stopwatch.h"
 #include "engine/scheduling/grouping.h"
 #include "engine/scheduling/lag_limits.h"
+#include "engine/scheduling/repose.h"
 
 namespace epidis {
 namespace {
@@ -50,15 +51,21 @@ std::optional<Interval> Schedule::run_round(double limit, bool may_sleep) {
 
 Interval Schedule::begin_interval(double limit, bool may_sleep) {
   Interval interval{now_, 0, {}};
+  // What nodes owe must be made up before the recipe's next step.
+  const bool may_rest = may_sleep && now_.elapsed + 2 * proposal_ < now_.step().duration;
+  if (!may_rest || now_.elapsed >= wake_time_) {
+    wake_nodes(network_);
+    wake_time_ = now_.elapsed + ReposeRule(now_).longest_rest();
+  }
   wake_parties(!may_sleep, interval);
   {
     const ScopedTimer timer(tally_.seconds.segments);
     form_parties(network_, roster_, now_);
   }
   if (roster_.size() == 1) {
-    advance_as_one(limit, interval);
+    advance_as_one(limit, may_rest, interval);
   } else {
-    advance_in_parties(limit, may_sleep, interval);
+    advance_in_parties({.until = interval_end(limit), .may_sleep = may_sleep, .may_rest = may_rest}, interval);
   }
   return interval;
 }
@@ -83,18 +90,18 @@ void Schedule::wake_parties(bool all, Interval& interval) {
   if (!waking.empty()) send(waking, &Party::catch_up, {}, interval);
 }
 
-void Schedule::advance_as_one(double limit, Interval& interval) {
-  run_first_round({.until = limit, .one_step = true}, {}, interval);
+void Schedule::advance_as_one(double limit, bool may_rest, Interval& interval) {
+  run_first_round({.until = limit, .one_step = true, .may_rest = may_rest}, {}, interval);
   interval.end = roster_[0].now;
   proposal_ = roster_[0].proposal();
 }
 
-void Schedule::advance_in_parties(double limit, bool may_sleep, Interval& interval) {
-  const double end = interval_end(limit);
+void Schedule::advance_in_parties(const Errand& errand, Interval& interval) {
+  const double end = errand.until;
   interval.end = now_.at(end);
   const std::vector<std::size_t> sleepers = roster_.select(&Party::asleep);
   for (const std::size_t party : sleepers) roster_[party].now = interval.end;
-  const double lag = run_first_round({.until = end, .may_sleep = may_sleep}, sleepers, interval);
+  const double lag = run_first_round(errand, sleepers, interval);
   // Aims at half of the lag allowed. It is kept near what the other limits allow, or it would take long to come down.
   proposal_ = std::min({proposal_ / std::clamp(2 * lag, 0.5, 2.0), 2 * longest_step(now_),
                         2 * now_.step().duration / now_.problem->output.frames});

@@ -35,7 +35,7 @@ class Schedule {
   template <class Archive>
   void serialize(Archive& archive) {
     bool begun = in_interval();
-    archive(roster_, proposal_, begun);
+    archive(roster_, proposal_, wake_time_, begun);
     carried_.transfer(archive, now_);
     if (begun && !interval_) interval_ = Interval{now_, 0, {}};
     if (interval_) archive(interval_->end, interval_->emissions);
@@ -47,8 +47,8 @@ class Schedule {
   [[nodiscard]] Interval begin_interval(double limit, bool may_sleep);
   [[nodiscard]] Interval end_interval();
   void wake_parties(bool all, Interval& interval);
-  void advance_as_one(double limit, Interval& interval);
-  void advance_in_parties(double limit, bool may_sleep, Interval& interval);
+  void advance_as_one(double limit, bool may_rest, Interval& interval);
+  void advance_in_parties(const Errand& errand, Interval& interval);
   [[nodiscard]] double interval_end(double limit) const;
 
   [[nodiscard]] std::vector<std::size_t> behind(double time) const;
@@ -65,7 +65,8 @@ class Schedule {
   Tally& tally_;
   Roster roster_;
   CarriedFields carried_;
-  double proposal_;  ///< For the length of an interval.
+  double proposal_;       ///< For the length of an interval.
+  double wake_time_ = 0;  ///< When the nodes that rest next take part.
   std::optional<Interval> interval_;
 };
 

@@ -92,7 +92,8 @@ TEST(StallGuard, HoldsALineThatTremblesForAWhileButNotOneThatCreeps) {
     Network network = make_network(problem.lines, problem.sample);
     for (int step = 0; step <= 100; ++step) {
       for (Node& node : network[0].nodes) node.position.z() = height_at(step);
-      guard.observe(network, 1e-6 * step, std::abs(height_at(step) - height_at(step - 1)), Vector3::Zero());
+      guard.note_step(std::abs(height_at(step) - height_at(step - 1)), Vector3::Zero());
+      guard.observe(network, 1e-6 * step);
     }
     return network;
   };
@@ -101,7 +102,7 @@ TEST(StallGuard, HoldsALineThatTremblesForAWhileButNotOneThatCreeps) {
   EXPECT_TRUE(creeping.held().empty());
   const Network network = watch(trembling, [](int step) { return -100 + 0.5 * std::sin(step); });
   EXPECT_FALSE(trembling.held().empty());
-  trembling.observe(network, 1, 0, Vector3::Zero());
+  trembling.observe(network, 1);
   EXPECT_TRUE(trembling.held().empty());
 }
 

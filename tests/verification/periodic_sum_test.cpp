@@ -7,6 +7,7 @@
 #include <numbers>
 #include <random>
 
+#include "engine/fields/storeyed_sum.h"
 #include "engine/materials/alloy.h"
 #include "tests/verification/threads.h"
 
@@ -236,6 +237,33 @@ TEST(PeriodicSum, KeptTablesFollowMovingLinesWithinTheirAllowance) {
     EXPECT_GT(worst, 1e-3 * Forest::scale()) << "no table was kept";
     EXPECT_LT(worst, 0.02 * Forest::scale());
   }
+}
+
+TEST(StoreyedSum, GivesTheFieldOfTheWholeLines) {
+  for (const char* name : {"GaN", "GaAs"}) {
+    const Medium medium = tilted_medium(name);
+    const Forest forest(4, 1500);
+    const double error =
+        largest_difference(StoreyedSum(forest.lines, 1500, forest.size, 4e-4).distortion(medium, forest.points),
+                           PeriodicSum(forest.lines, forest.size, 1e-5).distortion(medium, forest.points));
+    std::cout << name << ": error " << error / Forest::scale() << '\n';
+    EXPECT_LT(error, 1e-2 * Forest::scale());
+  }
+}
+
+TEST(StoreyedSum, CorrectsATableThatWasNotInUseWhenTheLinesMoved) {
+  const Medium medium = tilted_medium("GaN");
+  Forest forest(4, 1500);
+  StoreyTables kept;
+  const auto sum = [&](std::span<const FieldPoint> points, StoreyTables* tables) {
+    return StoreyedSum(forest.lines, 1500, forest.size, 4e-4).distortion(medium, points, tables);
+  };
+  sum(forest.points, &kept);
+  for (Vector3& node : forest.lines[0].points) node.x() += node.z() / 10;
+  kept.note_motion(true);
+  sum(std::span(forest.points).first(1), &kept);
+  kept.note_motion(false);
+  EXPECT_LT(largest_difference(sum(forest.points, &kept), sum(forest.points, nullptr)), 0.02 * Forest::scale());
 }
 
 TEST(PeriodicSum, IsTheSameToTheLastBitForAnyNumberOfThreads) {

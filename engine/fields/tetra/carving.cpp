@@ -3,7 +3,7 @@
 #include <map>
 #include <stdexcept>
 
-#include "engine/fields/tetra/disjoint_sets.h"
+#include "engine/core/disjoint_sets.h"
 #include "engine/fields/tetra/faces.h"
 
 namespace epidis::tetra {
@@ -18,7 +18,7 @@ double volume_of(const BoxMesh& box, const std::array<int, 4>& corners) {
 }
 
 /// Tetrahedra that no patch keeps apart.
-DisjointSets find_chambers(const BoxMesh& box) {
+DisjointSets<int> find_chambers(const BoxMesh& box) {
   constexpr int on_a_patch = -1;
   std::vector<std::pair<std::array<int, 3>, int>> sides;
   sides.reserve(box.triangles.size() + 4 * box.tetrahedra.size());
@@ -29,7 +29,7 @@ DisjointSets find_chambers(const BoxMesh& box) {
   }
   for (auto& [corners, owner] : sides) std::ranges::sort(corners);
   std::ranges::sort(sides);
-  DisjointSets chambers(box.tetrahedra.size());
+  DisjointSets<int> chambers(box.tetrahedra.size());
   for (std::size_t first = 0, end = 0; first < sides.size(); first = end) {
     while (end < sides.size() && sides[end].first == sides[first].first) ++end;
     if (sides[first].second == on_a_patch) continue;
@@ -51,7 +51,7 @@ void require_volume(double meshed, const Shape& shape, const Parts& parts, doubl
 }  // namespace
 
 std::vector<Filling> carve(const BoxMesh& box, const Shape& shape, const Parts& parts, double tolerance) {
-  DisjointSets chambers = find_chambers(box);
+  DisjointSets<int> chambers = find_chambers(box);
   std::vector<Filling> fillings;
   std::map<int, std::map<Filling, double>> votes;
   for (int index = 0; index < std::ssize(box.tetrahedra); ++index) {

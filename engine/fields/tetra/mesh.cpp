@@ -4,8 +4,8 @@
 #include <stdexcept>
 #include <unordered_map>
 
+#include "engine/core/disjoint_sets.h"
 #include "engine/core/geometry.h"
-#include "engine/fields/tetra/disjoint_sets.h"
 
 namespace epidis::tetra {
 namespace {
@@ -110,7 +110,7 @@ void find_sides(Mesh& mesh, const Shape& shape) {
     for (int k = 0; k < 4; ++k) all.emplace_back(side_key(mesh.elements[index], k), index, k);
   }
   std::ranges::sort(all);
-  DisjointSets pieces(mesh.elements.size());
+  DisjointSets<int> pieces(mesh.elements.size());
   for (std::size_t i = 0; i < all.size(); ++i) {
     const auto& [key, element, opposite] = all[i];
     if (i + 1 == all.size() || std::get<0>(all[i + 1]) != key) {

@@ -2,7 +2,7 @@
 
 #include <Eigen/LU>
 
-#include "engine/fields/tetra/disjoint_sets.h"
+#include "engine/core/disjoint_sets.h"
 #include "engine/fields/tetra/faces.h"
 
 namespace epidis::tetra {
@@ -17,7 +17,7 @@ struct Slab {
 };
 
 /// Each is at the number of its lowest layer.
-std::vector<Slab> measure_slabs(const Shape& shape, DisjointSets& sets, int layer_count) {
+std::vector<Slab> measure_slabs(const Shape& shape, DisjointSets<int>& sets, int layer_count) {
   std::vector<Slab> slabs(layer_count);
   for (int layer = 0; layer < layer_count; ++layer) slabs[sets.of(layer)].volume += shape.volume(layer);
   for (const Face& face : shape.surface()) slabs[sets.of(face.behind)].area += vector_area(face.corners).norm();
@@ -54,7 +54,7 @@ bool are_alike(const Solid& first, const Solid& second) {
 Parts::Parts(const Shape& shape, std::span<const Solid> solids, double least_thickness, double least_aspect) {
   const auto count = static_cast<int>(solids.size());
   require_solids(shape, count);
-  DisjointSets sets(solids.size());
+  DisjointSets<int> sets(solids.size());
   for (const Face& face : shape.interfaces()) {
     if (are_alike(solids[face.behind], solids[face.ahead])) sets.join(face.behind, face.ahead);
   }
