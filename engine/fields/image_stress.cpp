@@ -36,7 +36,9 @@ constexpr double outlier = 3;
 /// The most from one solve for the long waves to the next.
 constexpr double long_travel = 30;
 
-double tolerance_of(const Stack& stack, double refine) { return 0.01 * stress_scale(stack) / refine; }
+/// What a node carries is always that of a shallower place, so its error does not average out. Twice this much sets off
+/// lines that are just under their Peierls stress.
+double tolerance_of(const Stack& stack, double refine) { return 0.005 * stress_scale(stack) / refine; }
 
 /// If the change only undoes the last one, a line is swinging to and fro because of the solves, and would do so for
 /// ever unless they became rarer.

@@ -13,8 +13,11 @@ inline std::vector<LineResult> results_of(const Network& network) {
 
 /// The first step of a job, without its vacancy field.
 struct Scene {
-  explicit Scene(const Problem& of_problem)
-      : problem(of_problem), media(problem), images(media, 1), network(make_network(problem.lines, problem.sample)) {
+  explicit Scene(const Problem& of_problem, double image_refine = 1)
+      : problem(of_problem),
+        media(problem),
+        images(media, image_refine),
+        network(make_network(problem.lines, problem.sample)) {
     set_temperature(network, problem.sample, start().stack.temperature);
   }
 

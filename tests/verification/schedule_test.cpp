@@ -137,9 +137,18 @@ TEST(CarriedImageStress, InLongAndShortWavesIsTheSolversWholeField) {
   };
   EXPECT_FALSE(network[0].nodes.back().long_image.isZero());
   EXPECT_LT(difference_from({spectral::quick_precision}), 1e-9);
-  // A tenth of what it may lag by.
+  // A fifth of what it may lag by.
   std::cout << "error " << 100 * difference_from({}) << " % of the misfit stress\n";
   EXPECT_LT(difference_from({}), 0.001);
+}
+
+/// One line of the main example stays just under its Peierls stress. If it glides, its end moves by over 10 nm.
+TEST(CarriedImageStress, LagsTooLittleToSetOffALineNearItsPeierlsStress) {
+  const Problem problem = load_job(main_example);
+  Scene usual(problem), fine(problem, 2);
+  const double distance = usual.in_parties().distance_from(fine.in_parties());
+  std::cout << "apart by " << distance << " nm\n";
+  EXPECT_LT(distance, 4);
 }
 
 /// Screws of alternating sign in one plane, which pair off. The rest of the row pulls with k cot(kd) for 1/d, where k
