@@ -14,4 +14,4 @@ add_executable(epidis-kernel kernel_rate.cpp peak_rate.cpp)
 target_link_libraries(epidis-kernel PRIVATE epidis_elasticity epidis_materials PkgConfig::Highway ${CMAKE_DL_LIBS})
 
 add_executable(epidis-solvers image_solvers.cpp ../verification/support.cpp)
-target_link_libraries(epidis-solvers PRIVATE epidis_job epidis_simulation)
+target_link_libraries(epidis-solvers PRIVATE epidis_fields epidis_job epidis_simulation)

@@ -1,12 +1,13 @@
-// Prints error against time for both image solvers, on the reference cases.
+// Prints error against time for both image solvers, on the reference cases, and how the spectral one scales.
 
 #include <algorithm>
 #include <cstdio>
 #include <filesystem>
 #include <set>
 
+#include "engine/fields/image_stress.h"
 #include "tests/benchmarks/processor_time.h"
-#include "tests/verification/support.h"
+#include "tests/verification/forest.h"
 
 namespace epidis {
 namespace {
@@ -15,7 +16,7 @@ constexpr const char* usage = R"(Usage: epidis-solvers [REFINE]...
 
 Runs each case in tests/reference/stress with both image solvers, at each value of numerics.refine: by default 0.5, 1,
 2 and 4. The time is the processor time of the whole job, tables included. The error is the RMS over
-the probes, relative to the dislocations' stress.
+the probes, relative to the dislocations' stress. Then it times one spectral solve for many lines and layers.
 )";
 
 struct Outcome {
@@ -60,6 +61,31 @@ void print_table(const std::vector<std::string>& refines) {
   }
 }
 
+void print_solve_time(const char* name, const Problem& problem) {
+  const Media media(problem);
+  const Stack stack = final_stack(problem.sample, problem.steps);
+  Network network = make_network(problem.lines, problem.sample);
+  ImageStress images(media, 1);
+  double least = INFINITY;
+  // The first solve also makes the tables.
+  for (int run = 0; run < 2; ++run) {
+    images.restart();
+    least = std::min(least, processor_time([&] { images.update(network, stack); }));
+  }
+  std::printf("%-24s %9.3f\n", name, least);
+  std::fflush(stdout);
+}
+
+void print_scaling() {
+  std::printf("\n%-24s %9s\n", "one spectral solve", "time (s)");
+  print_solve_time("10 lines", testing::forest(10, 1));
+  print_solve_time("100 lines", testing::forest(100, 1));
+  print_solve_time("1,000 lines", testing::forest(1000, 1));
+  print_solve_time("400 segments a line", testing::forest(10, 1, 400));
+  print_solve_time("20 layers", testing::forest(10, 20));
+  print_solve_time("200 layers", testing::forest(10, 200));
+}
+
 }  // namespace
 }  // namespace epidis
 
@@ -73,6 +99,7 @@ int main(int count, char** arguments) {
   if (refines.empty()) refines = {"0.5", "1", "2", "4"};
   try {
     epidis::print_table(refines);
+    epidis::print_scaling();
   } catch (const std::exception& error) {
     std::fprintf(stderr, "epidis-solvers: %s\n", error.what());
     return 1;

@@ -1,13 +1,11 @@
 #include <gtest/gtest.h>
 
-#include <ctime>
 #include <numbers>
-#include <random>
 
 #include "engine/fields/direct_field.h"
 #include "engine/fields/image_stress.h"
 #include "engine/fields/probes.h"
-#include "tests/verification/support.h"
+#include "tests/verification/forest.h"
 #include "tests/verification/threads.h"
 
 namespace epidis::testing {
@@ -55,16 +53,6 @@ double error_of(const std::string& name, const Stresses& found, const Stresses& 
   return error;
 }
 
-PlacedLine open_line(const std::string& burgers, std::vector<Vector3> points, LineEnd start, LineEnd end,
-                     Structure structure = Structure::wurtzite) {
-  PlacedLine line = joined_line(
-      burgers, 1, [](double) { return Vector3::Zero(); }, structure);
-  line.points = std::move(points);
-  line.start = start;
-  line.end = end;
-  return line;
-}
-
 /// Points that wind up around a vertical axis.
 std::vector<Vector3> helix(const Vector3& foot, double radius, double height) {
   std::vector<Vector3> points(16);
@@ -72,16 +60,6 @@ std::vector<Vector3> helix(const Vector3& foot, double radius, double height) {
     points[i] = foot + Vector3(radius * std::cos(2.4 * i), radius * std::sin(2.4 * i), height * i / 15);
   }
   return points;
-}
-
-/// Alternate layers of GaN and AlN on AlN.
-Problem superlattice(double cell_size, int layers, double thickness) {
-  std::string text = "substrate.material = 'AlN'\ncell.size = '" + std::to_string(cell_size) + " nm'\n";
-  for (int i = 0; i < layers; ++i) {
-    text +=
-        "[[layer]]\nthickness = '" + std::to_string(thickness) + " nm'\nmaterial = " + (i % 2 ? "'AlN'\n" : "'GaN'\n");
-  }
-  return job_from(text);
 }
 
 /// μ is 50 GPa, and ν is 0.3.
@@ -235,26 +213,6 @@ TEST(SpectralSolver, JoinsTwoHundredLayers) {
   EXPECT_LT(error_of("jump in traction", over, under), 0.01);
 }
 
-/// Threads that lean at random and bend under the surface, ten to a square of 396 nm. Their nodes crowd toward the
-/// surface as they do in growth.
-Problem forest(int count, int layers, int segments = 40) {
-  const double cell = 396 * std::sqrt(count / 10.0), top = layers == 1 ? 300 : 5.0 * layers;
-  Problem problem = superlattice(cell, layers, top / layers);
-  std::mt19937 generator(1);
-  const auto random = [&] { return static_cast<double>(generator()) / std::mt19937::max(); };
-  for (int line = 0; line < count; ++line) {
-    const double x = cell * random(), y = cell * random(), angle = 2 * pi * random();
-    std::vector<Vector3> points;
-    for (int i = segments; i >= 0; --i) {
-      const double depth = std::pow(top + 31, static_cast<double>(i) / segments) - 1;
-      const double lean = 0.12 * (depth + std::exp(-depth));
-      points.emplace_back(x + lean * std::cos(angle), y + lean * std::sin(angle), top - depth);
-    }
-    problem.lines.push_back(open_line(line % 2 ? "1/3[2-1-10]" : "1/3[-1-123]", points, LineEnd::anchor, LineEnd::top));
-  }
-  return problem;
-}
-
 TEST(SpectralSolver, GivesTheSameBitsOnAnyNumberOfThreads) {
   const auto solve = [](int count) {
     const ThreadCount threads(count);
@@ -282,52 +240,6 @@ TEST(SpectralSolver, GivesTheSameStressOnALineHoweverFineItsSegments) {
     return stresses;
   };
   EXPECT_LT(error_of("difference", solve(10), solve(1)), 0.01);
-}
-
-/// Processor seconds for the least of two solves on one thread.
-double cost_of(const std::string& name, const Problem& problem) {
-  const ThreadCount threads(1);
-  Scene scene(problem);
-  ImageStress images(scene.media, 1);
-  double least = INFINITY;
-  for (int round = 0; round < 2; ++round) {
-    images.restart();
-    const std::clock_t start = std::clock();
-    images.update(scene.network, scene.stack);
-    least = std::min(least, static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
-  }
-  std::cout << name << ": " << least << " s a solve\n";
-  return least;
-}
-
-/// Halfway, in ratio, between the tenfold of a linear cost and the hundredfold of a quadratic one.
-constexpr double tenfold_limit = 32;
-
-TEST(SpectralCost, IsNearlyLinearInTheLinesAndInTheLayers) {
-  const double few_lines = cost_of("10 lines", forest(10, 1));
-  EXPECT_LT(cost_of("100 lines", forest(100, 1)), tenfold_limit * few_lines);
-  const double few_layers = cost_of("20 layers", forest(10, 20));
-  EXPECT_LT(cost_of("200 layers", forest(10, 200)), tenfold_limit * few_layers);
-}
-
-// Too slow for every run.
-TEST(SpectralCost, DISABLED_IsNearlyLinearUpToAThousandLines) {
-  const double hundred = cost_of("100 lines", forest(100, 1));
-  EXPECT_LT(cost_of("1,000 lines", forest(1000, 1)), tenfold_limit * hundred);
-}
-
-TEST(SpectralCost, IsLittleMoreForFineSegmentsOrForMisfitLines) {
-  const double plain = cost_of("10 lines", forest(10, 1));
-  EXPECT_LT(cost_of("ten times the segments", forest(10, 1, 400)), 4 * plain);
-  Problem grid =
-      bare_substrate("Si", 400, {"substrate.x_axis=[110]", "layer.1={material='Si0.8Ge0.2', thickness='25 nm'}"});
-  for (const double at : {50, 170, 290}) {
-    grid.lines.push_back(joined_line(
-        "1/2[101]", 40, [&](double t) { return Vector3(400 * t, at, 0); }, Structure::diamond));
-    grid.lines.push_back(joined_line(
-        "1/2[101]", 40, [&](double t) { return Vector3(at, 400 * t, 0); }, Structure::diamond));
-  }
-  EXPECT_LT(cost_of("6 misfit lines", grid), 4 * plain);
 }
 
 }  // namespace
