@@ -139,7 +139,7 @@ class FacetDriver final : public Driver {
 
   /// Below the noise of the mesh, more solves would gain nothing.
   void adapt_interval() {
-    constexpr double noise = 0.02, share_of_misfit = 0.01;
+    constexpr double noise = 0.01, share_of_misfit = 0.005;
     double tolerance = noise;
     for (const Slab& slab : motion_->now().stack.slabs)
       tolerance = std::max(tolerance, share_of_misfit * slab.stress.norm());
