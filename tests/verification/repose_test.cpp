@@ -16,17 +16,15 @@ constexpr const char* thick_film_job = "examples/algan-on-aln.toml";
 
 /// Runs the scene, and returns the greatest share of its nodes that rested at one time.
 double resting_share(Scene& scene) {
-  Schedule schedule(scene.network, scene.start(), scene.images, scene.tally);
   double greatest = 0;
-  for (double time = 0; time < scene.problem.steps[0].duration;) {
-    if (const auto interval = schedule.run_round(scene.next_frame(time), true)) time = interval->end.elapsed;
+  scene.in_parties(true, [&] {
     double count = 0, all = 0;
     for (const Line& line : scene.network) {
       for (const Node& node : line.nodes) count += node.repose.resting ? 1 : 0;
       all += static_cast<double>(line.nodes.size());
     }
     greatest = std::max(greatest, count / all);
-  }
+  });
   return greatest;
 }
 
@@ -134,6 +132,28 @@ TEST(Closeup, BringsASourceToRestWhereTheWholeLinesBalanceIt) {
   const double bow = plain.distance_from(Scene(problem));
   std::cout << "bows by " << bow << " nm, and apart by " << burst.distance_from(plain) << '\n';
   EXPECT_LT(burst.distance_from(plain), bow / 50);
+}
+
+/// Runs the scene, and returns after how many rounds some node was ahead of its party's clock.
+int rounds_ahead(Scene& scene) {
+  int count = 0;
+  scene.in_parties(true, [&] {
+    count += std::ranges::any_of(scene.network.back().nodes, [](const Node& node) { return node.repose.owed < 0; });
+  });
+  return count;
+}
+
+TEST(Closeup, OfABuriedLoopRunsAheadAndEndsWhereSharedStepsDo) {
+  const Problem problem = load_job("tests/verification/buried-loop.toml");
+  // Nothing rests or runs ahead in a ramp, however slight.
+  Problem ramp = problem;
+  ramp.steps[0].end_temperature += 1e-6;
+  Scene ahead(problem), plain(ramp);
+  EXPECT_GT(rounds_ahead(ahead), 3);
+  EXPECT_EQ(rounds_ahead(plain), 0);
+  const double travel = Scene(problem).distance_from(plain), distance = ahead.distance_from(plain);
+  std::cout << "moves by " << travel << " nm, and apart by " << distance << '\n';
+  EXPECT_LT(distance, travel / 20);
 }
 
 }  // namespace

@@ -27,10 +27,11 @@ struct Scene {
     return duration * std::min(std::floor(time / duration * frames + 1e-9) + 1, frames) / frames;
   }
 
-  Scene& in_parties(bool may_sleep = true) {
+  Scene& in_parties(bool may_sleep = true, const std::function<void()>& after_round = {}) {
     Schedule schedule(network, start(), images, tally);
     for (double time = 0; time < problem.steps[0].duration;) {
       if (const auto interval = schedule.run_round(next_frame(time), may_sleep)) time = interval->end.elapsed;
+      if (after_round) after_round();
     }
     return *this;
   }
