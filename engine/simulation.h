@@ -13,9 +13,6 @@
 
 namespace epidis {
 
-class Driver;
-class Journal;
-
 /// One run of a recipe. PETSc is not thread-safe: use all of them from one and the same thread throughout a process.
 ///
 /// `advance` and `finish` throw `Interrupted` soon after `stop` is requested, and `std::runtime_error`, with a reason
@@ -35,7 +32,7 @@ class Simulation {
   /// Once it has finished.
   [[nodiscard]] Results finish(const std::stop_token& stop = {});
 
-  /// These describe the latest state in which all lines were on one clock.
+  /// These describe the state at the end of a recent time step.
   [[nodiscard]] double fraction_done() const;
   [[nodiscard]] const Frame& frame() const;
   [[nodiscard]] Snapshot snapshot() const;
@@ -43,10 +40,12 @@ class Simulation {
   [[nodiscard]] Results results_so_far() const;
   /// Spent in the engine, before the checkpoint too, but not on a run that this one continues.
   [[nodiscard]] double wall_time() const;
+  /// Where the work is going, and why, if a time step is taking many calls of `advance`. Otherwise it is empty.
+  [[nodiscard]] std::string hindrance() const;
 
  private:
-  std::unique_ptr<Journal> journal_;
-  std::unique_ptr<Driver> driver_;
+  class Run;
+  std::unique_ptr<Run> run_;
 };
 
 /// Called after each advance with the fraction done and the current state.

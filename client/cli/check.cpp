@@ -9,9 +9,11 @@
 #include "engine/core/units.h"
 #include "engine/job/build_problem.h"
 #include "engine/job/recipe.h"
+#include "engine/sample/cost.h"
 #include "engine/sample/line_measures.h"
 #include "engine/sample/stack.h"
 #include "engine/shape/shape.h"
+#include "server/common/amounts.h"
 #include "server/common/text.h"
 
 namespace epidis {
@@ -171,7 +173,7 @@ int count_interfaces(const Stack& stack) {
   return count;
 }
 
-/// The quantities that the run time grows with. Seconds would be a guess, since time steps adapt to the motion.
+/// The quantities that the run time grows with.
 struct Cost {
   double duration = 0;
   double grown = 0;
@@ -199,15 +201,32 @@ Cost cost_of(const Problem& problem, const Stack& stack) {
   return cost;
 }
 
-std::string describe_cost(const Problem& problem, const Stack& stack) {
+/// To two digits, since more would claim too much.
+double rounded(double value) {
+  const double unit = std::pow(10, std::floor(std::log10(value)) - 1);
+  return unit * std::round(value / unit);
+}
+
+std::vector<std::string> warnings_of(const Problem& problem, const CostEstimate& estimate) {
+  std::vector<std::string> warnings = problem.warnings;
+  if (const auto warning = cost_warning(estimate)) warnings.push_back(*warning);
+  return warnings;
+}
+
+std::string describe_cost(const Problem& problem, const Stack& stack, const CostEstimate& estimate) {
   const Cost cost = cost_of(problem, stack);
   const Table rows{
+      {"processor time", fmt::format("roughly {} on one thread", format_duration(rounded(estimate.seconds)))},
+      {"memory", fmt::format("roughly {:.0f} MB", rounded(estimate.bytes) / 1e6)},
       {"cell", fmt::format("{0:g} × {0:g} nm", stack.cell_size)},
       {"dislocations",
        fmt::format("{}, with {} on the surface ({:.3g} cm^-2)", count_of(std::ssize(problem.lines), "line"),
                    count_of(cost.top_ends, "end"), cost.density)},
       {"line length", fmt::format("{:.0f} nm at the start, and {:.0f} nm at the end if the lines grow straight",
                                   cost.start_length, cost.end_length)},
+      {"to expect",
+       fmt::format("roughly {}, and {:.0f} nm of misfit line from glide",
+                   count_of(std::lround(estimate.work.collisions), "collision"), estimate.work.misfit_length)},
       {"to simulate", fmt::format("{} in {}, with {:g} nm of growth{}", format_duration(cost.duration),
                                   count_of(std::ssize(problem.steps), "step"), cost.grown,
                                   cost.etched > 0 ? fmt::format(" and {:g} nm of etching", cost.etched) : "")},
@@ -246,7 +265,7 @@ Json step_json(const Step& step) {
           {"temperature_K", {step.start_temperature, step.end_temperature}}};
 }
 
-Json check_json(const std::string& name, const Problem& problem, const Stack& stack) {
+Json check_json(const std::string& name, const Problem& problem, const Stack& stack, const CostEstimate& estimate) {
   Json layers = Json::array(), steps = Json::array();
   for (auto lowest = stack.slabs.begin() + 1; lowest != stack.slabs.end();) {
     const auto above =
@@ -264,7 +283,11 @@ Json check_json(const std::string& name, const Problem& problem, const Stack& st
           {"steps", steps},
           {"threading", {{"count", cost.top_ends}, {"density_cm2", cost.density}}},
           {"cost",
-           {{"cell_nm", stack.cell_size},
+           {{"estimated_s", estimate.seconds},
+            {"estimated_bytes", std::llround(estimate.bytes)},
+            {"collisions", estimate.work.collisions},
+            {"misfit_length_nm", estimate.work.misfit_length},
+            {"cell_nm", stack.cell_size},
             {"lines", problem.lines.size()},
             {"line_length_nm", {cost.start_length, cost.end_length}},
             {"duration_s", cost.duration},
@@ -272,7 +295,7 @@ Json check_json(const std::string& name, const Problem& problem, const Stack& st
             {"elastic", problem.physics.elastic},
             {"elastic_solver", problem.numerics.elastic_solver == ElasticSolver::fe ? "fe" : "spectral"},
             {"refine", problem.numerics.refine}}},
-          {"warnings", problem.warnings}};
+          {"warnings", warnings_of(problem, estimate)}};
 }
 
 }  // namespace
@@ -282,12 +305,14 @@ void check_command(const JobSource& source, Format format) {
   const Problem& problem = job.problem();
   const Stack stack = final_stack(problem.sample, problem.steps);
   const v1::JobSpec spec = resolve(job.spec());
-  if (format == Format::json) return print_json(check_json(spec.name(), problem, stack));
+  const CostEstimate estimate = estimate_cost(problem);
+  if (format == Format::json) return print_json(check_json(spec.name(), problem, stack, estimate));
   std::cout << escaped(spec.name()) << "\n\n"
             << describe_stack(problem, stack) << '\n'
             << describe_recipe(spec, problem.steps) << '\n'
-            << describe_cost(problem, stack) << '\n';
-  for (const std::string& warning : problem.warnings) std::cout << "Warning: " << escaped(warning) << '\n';
+            << describe_cost(problem, stack, estimate) << '\n';
+  for (const std::string& warning : warnings_of(problem, estimate))
+    std::cout << "Warning: " << escaped(warning) << '\n';
   std::cout << escaped(source.path.string()) << " is valid.\n";
 }
 

@@ -5,6 +5,7 @@
 #include "engine/job/build_problem.h"
 #include "engine/job/job_bytes.h"
 #include "engine/job/text.h"
+#include "engine/sample/cost.h"
 
 namespace epidis {
 
@@ -28,6 +29,7 @@ CheckedJob::CheckedJob(const JobSource& source) : file_(read_source(source)) {
 }
 
 v1::Job CheckedJob::submit(JobClient& client, const std::string& request_id, const v1::JobOptions& options) const {
+  if (const auto warning = cost_warning(estimate_cost(problem_))) print_note("Warning: " + *warning);
   try {
     return client.submit(file_.spec, request_id, options);
   } catch (const JobError& error) {

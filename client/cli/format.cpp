@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 #include <iostream>
 
 #include "server/common/text.h"
@@ -37,18 +36,6 @@ std::string format_table(const Table& rows) {
     text += '\n';
   }
   return text;
-}
-
-std::string format_duration(double seconds) {
-  constexpr long minute = 60;
-  constexpr long hour = 60 * minute;
-  constexpr long day = 24 * hour;
-  if (seconds < 10) return fmt::format("{:.2g} s", seconds);
-  const long whole = std::lround(seconds);
-  if (whole < minute) return fmt::format("{} s", whole);
-  if (whole < hour) return fmt::format("{} min {} s", whole / minute, whole % minute);
-  if (whole < day) return fmt::format("{} h {} min", whole / hour, whole % hour / minute);
-  return fmt::format("{} d {} h", whole / day, whole % day / hour);
 }
 
 std::string count_of(long count, const std::string& noun) {

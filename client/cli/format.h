@@ -10,9 +10,6 @@ using Table = std::vector<std::vector<std::string>>;
 /// Aligned columns of printable text, a line for each row.
 [[nodiscard]] std::string format_table(const Table& rows);
 
-/// "0.25 s", "42 s", "9 min 5 s", "3 h 20 min" or "2 d 4 h".
-[[nodiscard]] std::string format_duration(double seconds);
-
 /// "1 line" or "2 lines".
 [[nodiscard]] std::string count_of(long count, const std::string& noun);
 

@@ -9,6 +9,7 @@
 #include <iostream>
 
 #include "client/cli/format.h"
+#include "server/common/amounts.h"
 #include "server/common/environment.h"
 #include "server/common/text.h"
 
@@ -22,49 +23,52 @@ std::optional<int> terminal_columns() {
   return size.ws_col > 0 ? size.ws_col : usual;
 }
 
+double time_of(const v1::JobEvent& event) {
+  return static_cast<double>(event.time().seconds()) + event.time().nanos() * 1e-9;
+}
+
 std::string describe(const v1::JobEvent& event, std::optional<double> seconds_left) {
   std::string text = fmt::format("{:3.0f} %", std::floor(100 * event.progress()));
   if (event.has_frame()) text += fmt::format("  {:.1f} nm", event.frame().thickness_nm());
+  if (!event.stall().empty()) text += "  stalled";
   if (seconds_left) text += fmt::format("  {} left", format_duration(std::ceil(*seconds_left)));
   return text;
 }
 
 }  // namespace
 
-void TimeLeft::record(double time, double progress) {
-  constexpr double shortest_window = 10;
-  if (recent_.empty()) start_ = time;
-  recent_.push_back({time, progress});
-  const double window = std::max(shortest_window, (time - start_) / 4);
-  while (recent_.size() > 2 && recent_[1].time < time - window) recent_.pop_front();
-}
-
-std::optional<double> TimeLeft::seconds() const {
-  constexpr double least_advance = 1e-9;
-  if (recent_.empty()) return std::nullopt;
-  const double advance = recent_.back().progress - recent_.front().progress;
-  if (advance < least_advance) return std::nullopt;
-  return (1 - recent_.back().progress) / advance * (recent_.back().time - recent_.front().time);
-}
-
 void ProgressDisplay::show(const v1::JobEvent& event) {
   if (std::exchange(state_, event.state()) != event.state()) announce(event);
   if (event.state() != v1::JOB_STATE_RUNNING) return;
-  time_left_.record(static_cast<double>(event.time().seconds()) + event.time().nanos() * 1e-9, event.progress());
-  const std::string text = describe(event, time_left_.seconds());
+  const double now = time_of(event);
+  time_left_.record(now, event.progress());
+  const bool stalled = !event.stall().empty();
+  std::optional<double> seconds_left = stalled ? std::nullopt : time_left_.seconds();
+  if (event.has_time_left_s()) seconds_left = event.time_left_s();
+  const std::string text = describe(event, seconds_left);
+
+  // The pause grows, so that a run of a week leaves about a hundred lines.
+  const double next_time = now + std::max(30.0, (now - start_time_) / 10);
+  const bool tell_stall = stalled && now >= next_stall_time_;
   const int tenths = static_cast<int>(10 * event.progress());
-  if (columns_) {
-    draw_bar(event.progress(), text);
-  } else if (tenths > tenths_shown_) {
+  if (!columns_ && (tenths > tenths_shown_ || tell_stall || (seconds_left && now >= next_line_time_))) {
     tenths_shown_ = tenths;
+    next_line_time_ = next_time;
     stream_ << text + '\n';
   }
+  if (tell_stall) {
+    next_stall_time_ = next_time;
+    erase_bar();
+    stream_ << escaped(event.stall()) + '\n';
+  }
+  if (columns_) draw_bar(event.progress(), text);
 }
 
 void ProgressDisplay::announce(const v1::JobEvent& event) {
   erase_bar();
   time_left_ = {};
   tenths_shown_ = 0;
+  start_time_ = next_line_time_ = next_stall_time_ = time_of(event);
   if (event.state() == v1::JOB_STATE_QUEUED) {
     stream_ << (event.reason().empty() ? "Waiting for a worker.\n"
                                        : fmt::format("Queued again: {}.\n", escaped(event.reason())));

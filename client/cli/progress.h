@@ -1,33 +1,16 @@
 #pragma once
 
-#include <deque>
 #include <optional>
 #include <ostream>
 #include <stop_token>
 
 #include "client/api/job_client.h"
+#include "server/common/time_left.h"
 
 namespace epidis {
 
-/// Extrapolates the recent pace, because steps get slower as the lines get longer.
-class TimeLeft {
- public:
-  /// `time` is in seconds from any origin.
-  void record(double time, double progress);
-  /// Nothing until the job has been seen to move.
-  [[nodiscard]] std::optional<double> seconds() const;
-
- private:
-  struct Point {
-    double time = 0;
-    double progress = 0;
-  };
-
-  double start_ = 0;
-  std::deque<Point> recent_;
-};
-
-/// Shows a job's events: a bar that is redrawn on a terminal, and elsewhere a line for each tenth of the job.
+/// Shows a job's events: a bar that is redrawn on a terminal, and elsewhere a line for each tenth of the job and now
+/// and then between. A stall gets a line of its own.
 class ProgressDisplay {
  public:
   /// `columns` is the width of the terminal, if `stream` is one.
@@ -45,9 +28,13 @@ class ProgressDisplay {
 
   std::ostream& stream_;
   std::optional<int> columns_;
-  TimeLeft time_left_;
+  TimeLeft time_left_;  ///< For servers and workers too old to report it.
   v1::JobState state_ = v1::JOB_STATE_UNSPECIFIED;
   int tenths_shown_ = 0;
+  /// By the server's clock, in seconds.
+  double start_time_ = 0;
+  double next_line_time_ = 0;
+  double next_stall_time_ = 0;
 };
 
 /// Shows progress on standard error. Returns the job once it has ended, or nothing after a stop request.

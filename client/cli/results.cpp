@@ -10,6 +10,7 @@
 #include "client/cli/format.h"
 #include "client/cli/status.h"
 #include "engine/job/job_file.h"
+#include "server/common/amounts.h"
 #include "server/common/errors.h"
 #include "server/common/files.h"
 #include "server/common/protocol.h"

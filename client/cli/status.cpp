@@ -38,6 +38,10 @@ std::vector<v1::JobState> parse_states(const std::vector<std::string>& names) {
   return states;
 }
 
+std::string time_left(const v1::Job& job) {
+  return job.has_time_left_s() ? format_duration(std::ceil(job.time_left_s())) : "-";
+}
+
 void print_job(const v1::Job& job, Format format) {
   if (format == Format::json) return print_json(job_json(job));
   Table rows{{"Job", job.id()},
@@ -50,6 +54,8 @@ void print_job(const v1::Job& job, Format format) {
   if (job.has_start_time()) rows.push_back({"Started", local_time(job.start_time())});
   if (job.has_end_time()) rows.push_back({"Ended", local_time(job.end_time())});
   if (job.has_start_time()) rows.push_back({"Run time", format_duration(job.run_time_s())});
+  if (job.has_time_left_s()) rows.push_back({"Time left", time_left(job)});
+  if (!job.stall().empty()) rows.push_back({"Stalled", job.stall()});
   rows.push_back({"Stored", format_size(job.stored_bytes())});
   if (!job.sweep_id().empty()) rows.push_back({"Sweep", job.sweep_id()});
   if (!job.continued_job_id().empty()) rows.push_back({"Continues", "job " + job.continued_job_id()});
@@ -75,7 +81,9 @@ Json job_json(const v1::Job& job) {
           {"sweep_id", text_or_null(job.sweep_id())},
           {"continued_job_id", text_or_null(job.continued_job_id())},
           {"run_time_s", job.run_time_s()},
-          {"stored_bytes", job.stored_bytes()}};
+          {"stored_bytes", job.stored_bytes()},
+          {"time_left_s", job.has_time_left_s() ? Json(job.time_left_s()) : Json(nullptr)},
+          {"stall", text_or_null(job.stall())}};
 }
 
 void print_new_job(const v1::Job& job, Format format) {
@@ -116,12 +124,16 @@ void list_command(const ListSettings& settings, Format format) {
     for (const v1::Job& job : jobs) array.push_back(job_json(job));
     return print_json(array);
   }
-  Table rows{{"ID", "State", "Progress", "Submitted", "Owner", "Name"}};
+  Table rows{{"ID", "State", "Progress", "Left", "Submitted", "Owner", "Name"}};
   for (const v1::Job& job : jobs) {
-    rows.push_back({job.id(), state_name(job.state()), percent_done(job.progress()), local_time(job.create_time()),
-                    job.owner(), job.name()});
+    rows.push_back({job.id(), state_name(job.state()), percent_done(job.progress()),
+                    job.stall().empty() ? time_left(job) : "stalled", local_time(job.create_time()), job.owner(),
+                    job.name()});
   }
   std::cout << format_table(rows);
+  for (const v1::Job& job : jobs) {
+    if (!job.stall().empty()) print_note(fmt::format("Job {}: {}", job.id(), job.stall()));
+  }
 }
 
 void queue_command(Format format) {

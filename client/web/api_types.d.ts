@@ -34,6 +34,9 @@ export interface Entry {
   owner: string;
   state: string;
   progress: number;
+  /** Only a running job has these two. */
+  time_left_s?: number;
+  stall?: string;
   create_time: string;
   options?: { labels: Record<string, string> };
 }

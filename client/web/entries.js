@@ -19,6 +19,20 @@ export const hasEnded = (entry) => !["queued", "running"].includes(stateOf(entry
 export const submittedAt = ({ create_time: time }) =>
   new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
 
+/** @param {number} seconds */
+function roughly(seconds) {
+  if (seconds < 100) return `${Math.ceil(seconds)} s`;
+  if (seconds < 6000) return `${Math.round(seconds / 60)} min`;
+  return seconds < 172800 ? `${Math.round(seconds / 3600)} h` : `${Math.round(seconds / 86400)} d`;
+}
+
+/** @param {Entry} entry */
+function headwayOf({ progress, time_left_s: left, stall }) {
+  const done = `running, ${Math.floor(100 * progress)} %`;
+  if (stall) return `${done}, stalled`;
+  return left === undefined ? done : `${done}, ${roughly(left)} left`;
+}
+
 /** The state, the labels and the button that cancels. They stay in place as they change, so no click is lost. */
 export class EntryParts {
   /**
@@ -43,7 +57,8 @@ export class EntryParts {
   show(entry) {
     const state = stateOf(entry);
     this.word.className = state;
-    this.word.textContent = state === "running" ? `running, ${Math.floor(100 * entry.progress)} %` : state;
+    this.word.textContent = state === "running" ? headwayOf(entry) : state;
+    this.word.title = entry.stall || "";
     this.bar.value = entry.progress;
     this.bar.hidden = state !== "running";
     this.cancel.hidden = hasEnded(entry) || !this.visit.mayChange(entry);

@@ -64,7 +64,7 @@ export async function jobPage(visit, id) {
   await visit.repeat(async () => {
     const job = await api.call("JobService/GetJob", { job_id: id });
     heading.show(job);
-    reason.textContent = job.reason;
+    reason.textContent = job.stall || job.reason;
     if (hasEnded(job)) body.replaceChildren(...(await results(visit, id)));
     else await live.update(job);
     return hasEnded(job);

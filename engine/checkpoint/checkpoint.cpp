@@ -84,7 +84,7 @@ void serialize(Archive& archive, VacancyState& state, std::uint32_t /*version*/)
 template <class Archive>
 void serialize(Archive& archive, Tally& tally, std::uint32_t /*version*/) {
   StageSeconds& seconds = tally.seconds;
-  archive(tally.steps, tally.line_steps, tally.held, tally.cut_through, tally.coarsened, seconds.segments,
+  archive(tally.steps, tally.node_moves, tally.held, tally.cut_through, tally.coarsened, seconds.segments,
           seconds.image_stress, seconds.background, seconds.motion);
 }
 

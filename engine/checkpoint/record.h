@@ -5,12 +5,12 @@
 #include <vector>
 
 #include "engine/analysis/snapshots.h"
+#include "engine/checkpoint/tally.h"
 #include "engine/mobility/vacancy_field.h"
-#include "engine/scheduling/tally.h"
 
 namespace epidis {
 
-/// A run as it was when all its lines were last on one clock. Any later release can go on from it.
+/// A run as it was at the end of a time step. Any later release can go on from it.
 struct Record {
   std::vector<double> step_durations;  ///< Of the recipe that it follows.
   std::size_t step = 0;                ///< The one to go on with. At the end it is their number.

@@ -1,4 +1,2 @@
-find_package(TBB REQUIRED)
-
 add_library(epidis_parallel STATIC interruption.cpp parallel.cpp)
-target_link_libraries(epidis_parallel PUBLIC OpenMP::OpenMP_CXX PRIVATE TBB::tbb)
+target_link_libraries(epidis_parallel PUBLIC OpenMP::OpenMP_CXX)

@@ -1,16 +1,13 @@
-// OpenMP waits for every thread at the end of a loop, which makes short loops many times slower on a busy machine.
-// oneTBB never waits for a thread that has not come, so it does the work, and OpenMP only says how many threads to use.
+// A parallel region waits for every thread at its end, which makes short loops many times slower on a busy machine. So
+// one region lasts through many loops, and each loop is a few tasks that whichever threads are free can take.
 
 #include "engine/core/parallel.h"
 
 #include <omp.h>
-#include <tbb/global_control.h>
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
 
+#include <atomic>
 #include <exception>
 #include <mutex>
-#include <optional>
 #include <utility>
 
 #include "engine/core/interruption.h"
@@ -18,57 +15,83 @@
 namespace epidis {
 namespace {
 
-class Team {
+/// A loop that any number of threads work through together.
+class Loop {
  public:
-  explicit Team(int size) : size_(size), limit_(tbb::global_control::max_allowed_parallelism, size), arena_(size) {}
+  Loop(std::size_t count, const std::function<void(std::size_t)>& work) : count_(count), work_(work) {}
 
-  [[nodiscard]] int size() const { return size_; }
-  void run(const std::function<void()>& work) { arena_.execute(work); }
+  void help() {
+    const bool nested = std::exchange(in_loop, true);
+    for (std::size_t i = next_++; i < count_; i = next_++) {
+      try {
+        check_interruption();
+        work_(i);
+      } catch (...) {
+        const std::lock_guard lock(mutex_);
+        if (!failure_ || i < failed_) std::tie(failed_, failure_) = std::pair(i, std::current_exception());
+      }
+    }
+    in_loop = nested;
+  }
+
+  void share_out() {
+    for (std::size_t helper = 1; helper < std::min<std::size_t>(count_, omp_get_num_threads()); ++helper) {
+#pragma omp task
+      help();
+    }
+    help();
+  }
+
+  void pass_on_failure() const {
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+  static inline thread_local bool in_loop = false;
 
  private:
-  int size_;
-  tbb::global_control limit_;  ///< Without it there would be no more threads than cores.
-  tbb::task_arena arena_;
+  std::size_t count_;
+  const std::function<void(std::size_t)>& work_;
+  std::atomic<std::size_t> next_ = 0;
+  std::mutex mutex_;
+  std::size_t failed_ = 0;
+  std::exception_ptr failure_;
 };
-
-thread_local bool in_team = false;
-
-void share_out(std::size_t count, const std::function<void(std::size_t)>& work) {
-  std::mutex mutex;
-  std::size_t first_failure = count;
-  std::exception_ptr failure;
-  // An exception that reached oneTBB would cancel nested loops, whose callers would go on with half their results.
-  const auto guarded = [&](std::size_t i) {
-    const bool before = std::exchange(in_team, true);
-    try {
-      check_interruption();
-      work(i);
-    } catch (...) {
-      const std::lock_guard lock(mutex);
-      if (i < first_failure) std::tie(first_failure, failure) = std::pair(i, std::current_exception());
-    }
-    in_team = before;
-  };
-  // A thread that waits for this loop must not start on something long from an outer one.
-  tbb::this_task_arena::isolate([&] { tbb::parallel_for(std::size_t{0}, count, guarded, tbb::simple_partitioner()); });
-  if (failure) std::rethrow_exception(failure);
-}
 
 }  // namespace
 
+void with_team(const std::function<void()>& work) {
+  if (omp_in_parallel() != 0 || omp_get_max_threads() == 1) return work();
+  std::exception_ptr failure;
+#pragma omp parallel
+#pragma omp master
+  try {
+    work();
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
 void for_each_index(std::size_t count, const std::function<void(std::size_t)>& work) {
-  if (count < 2 || (!in_team && omp_get_max_threads() == 1)) {
+  if (count < 2 || (omp_in_parallel() == 0 && omp_get_max_threads() == 1)) {
     for (std::size_t i = 0; i < count; ++i) {
       check_interruption();
       work(i);
     }
-  } else if (in_team) {
-    share_out(count, work);
-  } else {
-    thread_local std::optional<Team> team;
-    if (!team || team->size() != omp_get_max_threads()) team.emplace(omp_get_max_threads());
-    team->run([&] { share_out(count, work); });
+    return;
   }
+  Loop loop(count, work);
+  with_team([&] {
+    if (Loop::in_loop) {
+      loop.share_out();
+#pragma omp taskwait
+    } else {
+      // A thread that waits for a group helps with the loops inside it too.
+#pragma omp taskgroup
+      loop.share_out();
+    }
+  });
+  loop.pass_on_failure();
 }
 
 }  // namespace epidis

@@ -6,6 +6,9 @@
 
 namespace epidis {
 
+/// Calls `work` on this thread, while OpenMP's other threads stand by for the loops in it.
+void with_team(const std::function<void()>& work);
+
 /// Calls `work(i)` for each `i` below `count`, on as many threads as are free, up to OpenMP's limit. Calls may nest. If
 /// any throws, so does this, with the exception of the lowest `i`.
 void for_each_index(std::size_t count, const std::function<void(std::size_t)>& work);

@@ -58,9 +58,9 @@ class Tabulator {
     if (field_.kept == nullptr) return full(box);
     FarTable& known = kept_table();
     const bool covers = known.field && known.field->box().contains(box);
-    const bool current = known.latest && (field_.kept->settled || known.latest_for == field_.tree.serial());
+    const bool current = known.latest && known.latest_for == field_.tree.serial();
     if (!covers || !current) known.latest = covers ? corrected(known) : std::nullopt;
-    if (!field_.kept->settled) known.latest_for = field_.tree.serial();
+    known.latest_for = field_.tree.serial();
     if (known.latest) return *known.latest;
 
     // The margin lets the film grow for a while.

@@ -43,7 +43,6 @@ struct FarTables {
   std::map<std::tuple<const Medium*, long, long, long, long>, FarTable> tables;
   /// The height at which the boxes begin for each crystal. A sum for a few points must find the same boxes.
   std::map<const Medium*, double> lowest;
-  bool settled = false;  ///< The lines are known not to have moved enough for any correction.
 };
 
 }  // namespace epidis

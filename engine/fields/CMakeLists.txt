@@ -4,7 +4,7 @@ pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
 pkg_check_modules(OpenBLAS REQUIRED IMPORTED_TARGET openblas)
 
 add_library(epidis_fields STATIC
-  direct_field.cpp image_stress.cpp line_field.cpp media.cpp node_stresses.cpp own_field.cpp probes.cpp
+  direct_field.cpp image_stress.cpp line_field.cpp media.cpp line_changes.cpp network_field.cpp node_stresses.cpp probes.cpp
   ranks.cpp sampling.cpp shared_sum.cpp storeyed_sum.cpp virtual_lines.cpp ways_out.cpp
   fe/boundary.cpp fe/brick.cpp fe/coarse_space.cpp fe/element.cpp fe/element_operator.cpp fe/grading.cpp
   fe/linear_system.cpp fe/multigrid.cpp fe/octree.cpp fe/petsc.cpp fe/solver.cpp fe/space.cpp fe/two_levels.cpp

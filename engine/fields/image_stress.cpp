@@ -1,7 +1,7 @@
 #include "engine/fields/image_stress.h"
 
 #include <cmath>
-#include <numeric>
+#include <numbers>
 
 #include "engine/fields/fe/solver.h"
 #include "engine/fields/node_stresses.h"
@@ -30,96 +30,115 @@ double stress_scale(const Stack& stack) {
   return scale;
 }
 
-/// A few lines may have this many times the error allowed over all. Beyond it they need solves of their own.
-constexpr double outlier = 3;
-
-/// The most from one solve for the long waves to the next.
-constexpr double long_travel = 30;
-
 /// What a node carries is always that of a shallower place, so its error does not average out. Twice this much sets off
 /// lines that are just under their Peierls stress.
 double tolerance_of(const Stack& stack, double refine) { return 0.005 * stress_scale(stack) / refine; }
 
-/// If the change only undoes the last one, a line is swinging to and fro because of the solves, and would do so for
-/// ever unless they became rarer.
-bool is_swinging(const ImageChange& change) {
-  return change.overlap < -0.7 * std::sqrt(change.squared * change.squared_last);
+std::span<Node> nodes_near(Line& line, const Exit& exit, double reach) {
+  const auto count = std::ranges::count_if(line.arc_lengths(), [&, length = line.arc_lengths().back()](double arc) {
+    return (exit.node == 0 ? arc : length - arc) <= reach;
+  });
+  return exit.node == 0 ? std::span(line.nodes).first(count) : std::span(line.nodes).last(count);
 }
 
-ImageChange carry(Line& line, std::span<const Stress> short_waves) {
-  ImageChange sum;
-  for (std::size_t i = 0; i < short_waves.size(); ++i) {
-    Node& node = line.nodes[i];
-    const Stress stress = short_waves[i] + node.long_image;
-    const Vector3 change = ((stress - node.image_stress) * line.burgers.normalized()).cross(line.tangent(i));
-    sum += {change.squaredNorm(), node.image_change.squaredNorm(), change.dot(node.image_change), 1};
-    node.image_stress = stress;
-    node.image_change = change;
-  }
-  return sum;
-}
+/// Some nodes in a row, as a line of their own.
+struct Piece {
+  Line* line;
+  std::size_t first;
+};
 
 }  // namespace
 
-void ImageStress::update(Network& network, const Stack& stack) {
-  std::vector<std::size_t> all(network.size());
-  std::iota(all.begin(), all.end(), 0);
-  update(network, all, stack);
+void ImageStress::age(Network& network, const Stack& stack, double rise) {
+  // Other lines move too, which nothing else allows for.
+  const double for_time = refine_ / 32;
+  const double modulus = stack.slabs.back().stiffness.shear_modulus(), tolerance = tolerance_of(stack, refine_);
+  for (Line& line : network) {
+    // The stress of a surface falls as μb / 2πd, and is within the tolerance beyond this depth.
+    const double fading = modulus * line.burgers.norm() / (2 * std::numbers::pi * tolerance);
+    for (Node& node : line.nodes) {
+      const double depth = stack.top() - node.position.z();
+      const double life = std::max({interval_, exit_radius_, depth / (4 * refine_), depth * depth / fading, rise / 2});
+      node.image_age += rise > 0 ? rise / life : for_time;
+    }
+  }
+  reach_ = 0;
 }
 
-std::vector<ImageChange> ImageStress::update(Network& network, std::span<const std::size_t> wanted,
-                                             const Stack& stack) {
-  if (wanted.empty() || !pace_.due()) return {};
-  if (solver_ == ElasticSolver::spectral && long_pace_.due()) {
-    const NodeStresses stresses = solve(network, wanted, stack, true);
-    for (std::size_t k = 0; k < wanted.size(); ++k) {
-      for (std::size_t i = 0; i < stresses[k].size(); ++i) network[wanted[k]].nodes[i].long_image = stresses[k][i];
+double ImageStress::staleness(const Node& node, std::span<const Region> regions) const {
+  const double z = node.position.z();
+  const Region& region = regions[region_index(regions, z)];
+  const double life =
+      std::max({reach_, exit_radius_, std::min(z - region.bottom, region.top - z) / (4 * refine_), 1e-9});
+  return node.image_age + node.image_drift.norm() / life;
+}
+
+void ImageStress::update(Network& network, const Stack& stack) {
+  const std::vector<Region> regions = media_.regions(stack);
+  const auto is_due = [&](const Node& node) { return node.active && staleness(node, regions) >= 1; };
+  const auto is_soon_due = [&](const Node& node) { return node.active && staleness(node, regions) >= 0.5; };
+  if (std::ranges::none_of(network,
+                           [&](const Line& line) { return line.active && std::ranges::any_of(line.nodes, is_due); }))
+    return;
+
+  Network wanted;
+  std::vector<Piece> pieces;
+  for (Line& line : network) {
+    if (!line.active) continue;
+    for (const Exit& exit : exits_of(line)) {
+      // The nodes near an exit get their stress together.
+      const std::span<Node> near = nodes_near(line, exit, 2 * exit_radius_);
+      if (std::ranges::none_of(near, is_soon_due)) continue;
+      for (Node& node : near) node.image_age = std::max(node.image_age, 0.5);
     }
-    long_pace_ = {0, std::min(std::max(2 * long_pace_.interval, exit_radius_), long_travel / refine_)};
+    const auto begin = line.nodes.begin(), end = line.nodes.end();
+    for (auto first = std::ranges::find_if(line.nodes, is_soon_due); first != end;) {
+      auto last = std::ranges::find_if_not(first, end, is_soon_due);
+      // A line needs two nodes.
+      if (last - first == 1) last == end ? --first : ++last;
+      wanted.push_back({line.indices,
+                        line.burgers,
+                        {first, last},
+                        first == begin ? line.start : LineEnd::anchor,
+                        last == end ? line.end : LineEnd::anchor});
+      pieces.push_back({&line, static_cast<std::size_t>(first - begin)});
+      first = std::ranges::find_if(last, end, is_soon_due);
+    }
   }
-  std::vector<ImageChange> changes = update_some(network, wanted, stack);
+  const std::vector<std::vector<Stress>> stresses = solve(network, wanted, stack);
 
   const double tolerance = tolerance_of(stack, refine_);
-  ImageChange sum;
-  double bounded = 0;
-  for (const ImageChange& change : changes) {
-    sum += change;
-    bounded += std::min(change.squared, change.count * std::pow(outlier * tolerance, 2));
+  double squares = 0, count = 0;
+  for (std::size_t k = 0; k < pieces.size(); ++k) {
+    for (std::size_t i = 0; i < stresses[k].size(); ++i) {
+      Node& node = pieces[k].line->nodes[pieces[k].first + i];
+      // A few nodes that have had a burst of glide say nothing about the rest.
+      const Vector3 change =
+          ((stresses[k][i] - node.image_stress) * wanted[k].burgers.normalized()).cross(wanted[k].tangent(i));
+      if (node.image_age > 0.5)
+        squares += std::min((change / node.image_age).squaredNorm(), std::pow(3 * tolerance, 2)), ++count;
+      node.image_stress = stresses[k][i];
+      node.image_drift.setZero();
+      node.image_age = 0;
+    }
   }
-  const double factor = is_swinging(sum) ? 2 : std::clamp(tolerance / std::sqrt(bounded / sum.count), 0.5, 2.0);
-  pace_ = {0, std::min(std::max(pace_.interval * factor, exit_radius_), stack.cell_size / (4 * refine_))};
-  return changes;
+  if (reach_ == 0 && count > 0) {
+    const double factor = std::clamp(tolerance / std::sqrt(squares / count), 0.5, 2.0);
+    interval_ = std::min(std::max(interval_ * factor, exit_radius_), stack.cell_size / (4 * refine_));
+  }
+  // A line that glides on and on takes its image stress along with it.
+  reach_ = std::min(2 * std::max(reach_, exit_radius_), stack.cell_size / (8 * refine_));
 }
 
-void ImageStress::adapt(ImagePace& pace, const ImageChange& change, const Stack& stack) const {
-  const double error = std::sqrt(change.squared / change.count) / (outlier * tolerance_of(stack, refine_));
-  const double wanted = is_swinging(change) || error == 0 ? INFINITY : pace.travel / error;
-  const double last = pace.interval > 0 ? pace.interval : pace_.interval;
-  pace = {0, std::max(std::min(std::clamp(wanted, last / 2, 2 * last), 2 * pace_.interval), exit_radius_)};
-}
-
-std::vector<ImageChange> ImageStress::update_some(Network& network, std::span<const std::size_t> wanted,
-                                                  const Stack& stack) {
-  if (wanted.empty()) return {};
-  const NodeStresses stresses = solve(network, wanted, stack, false);
-  std::vector<ImageChange> changes(network.size());
-  for (std::size_t i = 0; i < wanted.size(); ++i) changes[wanted[i]] = carry(network[wanted[i]], stresses[i]);
-  return changes;
-}
-
-ImageStress::NodeStresses ImageStress::solve(const Network& network, std::span<const std::size_t> wanted,
-                                             const Stack& stack, bool long_waves) {
-  Network some;
-  for (const std::size_t line : wanted) some.push_back(network[line]);
-  spectral::Request request{refine_ > 1 ? spectral::fine_precision : spectral::quick_precision};
-  (long_waves ? request.above_blur : request.up_to_blur) = long_blur();
+std::vector<std::vector<Stress>> ImageStress::solve(const Network& network, const Network& wanted, const Stack& stack) {
+  const spectral::Precision& precision = refine_ > 1 ? spectral::fine_precision : spectral::quick_precision;
   const std::unique_ptr<ImageField> field =
       solver_ == ElasticSolver::spectral
-          ? spectral_.image_field(network, stack, media_, refine_, request)
-          : fe::solve_image_field(DirectField(network, stack, media_, refine_), refine_, shallow_nodes(some));
+          ? spectral_.image_field(network, stack, media_, refine_, precision)
+          : fe::solve_image_field(DirectField(network, stack, media_, refine_), refine_, shallow_nodes(wanted));
   exit_radius_ = field->resolved_beyond();
   coarsened_ = coarsened_ || field->coarsened();
-  return node_stresses(some, *field, media_.regions(stack), stack.cell_size, refine_);
+  return node_stresses(wanted, *field, media_.regions(stack), stack.cell_size, refine_);
 }
 
 }  // namespace epidis

@@ -103,20 +103,23 @@ std::vector<Stress> ShapeStress::layer_means() const {
   return means;
 }
 
-void ShapeStress::hand_to_nodes(Network& network, double exit_radius) const {
+double ShapeStress::hand_to_nodes(Network& network, double exit_radius) const {
   std::vector<Vector3> points;
   for (const Line& line : network) std::ranges::copy(reading_points(line, exit_radius), std::back_inserter(points));
   const std::vector<Stress> stresses = with_field(ways_out_, points);
   std::size_t next = 0;
+  double squares = 0;
   for (Line& line : network) {
     for (std::size_t i = 0; i < line.nodes.size(); ++i, ++next) {
       Node& node = line.nodes[i];
       const Stress carried = stresses[next] - stack_.slab_at(points[next]).stress;
-      node.image_change = ((carried - node.image_stress) * line.burgers.normalized()).cross(line.tangent(i));
+      squares += ((carried - node.image_stress) * line.burgers.normalized()).cross(line.tangent(i)).squaredNorm();
       node.image_stress = carried;
-      node.background.drift.setZero();
+      node.image_drift.setZero();
+      node.image_age = 0;
     }
   }
+  return std::sqrt(squares / std::max(static_cast<double>(next), 1.0));
 }
 
 }  // namespace epidis

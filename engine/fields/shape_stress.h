@@ -24,7 +24,8 @@ class ShapeStress {
 
   /// Gives each node the slowly changing part of the stress: all that the forces do not work out at each time step.
   /// Within `exit_radius` of an end on the surface that is the value at that distance, since no mesh resolves more.
-  void hand_to_nodes(Network& network, double exit_radius) const;
+  /// Returns the root mean square of what that did to the force per length, over |b|.
+  double hand_to_nodes(Network& network, double exit_radius) const;
 
   [[nodiscard]] bool coarsened() const { return solution_ && solution_->coarsened(); }
 

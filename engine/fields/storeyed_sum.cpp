@@ -33,20 +33,6 @@ void append_between(const Polyline& line, double bottom, double top, std::vector
 
 }  // namespace
 
-FarTables& StoreyTables::of(long storey) {
-  FarTables& tables = by_storey[storey];
-  tables.settled = settled;
-  return tables;
-}
-
-void StoreyTables::note_motion(bool moved) {
-  settled = !moved;
-  if (settled) return;
-  for (auto& [storey, kept] : by_storey) {
-    for (auto& [block, table] : kept.tables) table.latest.reset();
-  }
-}
-
 StoreyedSum::StoreyedSum(std::vector<Polyline> lines, double height, double cell_size, double tolerance)
     : lines_(std::move(lines)),
       cell_size_(cell_size),
@@ -73,7 +59,7 @@ const SharedSum& StoreyedSum::sum_for(long storey) const {
 std::vector<Distortion> StoreyedSum::distortion(const Medium& medium, std::span<const FieldPoint> points,
                                                 StoreyTables* kept) const {
   const auto sum_in = [&](long storey, std::span<const FieldPoint> inside) {
-    return sum_for(storey).distortion(medium, inside, kept != nullptr ? &kept->of(storey) : nullptr);
+    return sum_for(storey).distortion(medium, inside, kept != nullptr ? &(*kept)[storey] : nullptr);
   };
   if (is_low_) return sum_in(0, points);
 

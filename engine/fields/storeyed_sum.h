@@ -7,20 +7,8 @@
 
 namespace epidis {
 
-/// What is kept from one `StoreyedSum` to the next.
-struct StoreyTables {
-  std::map<long, FarTables> by_storey;
-  bool settled = false;  ///< See `FarTables`.
-
-  [[nodiscard]] FarTables& of(long storey);
-  /// If the lines have moved, every table is corrected when it is next used, however much later that is.
-  void note_motion(bool moved);
-
-  template <class Archive>
-  void serialize(Archive& archive) {
-    archive(by_storey, settled);
-  }
-};
+/// What is kept from one `StoreyedSum` to the next, by storey.
+using StoreyTables = std::map<long, FarTables>;
 
 /// A `SharedSum` whose cost for a point does not grow with the height of the lines. Without its lateral mean, the field
 /// of a piece of line falls exponentially with height. So each storey, one cell high, sums only what lies near it.

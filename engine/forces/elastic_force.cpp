@@ -1,4 +1,5 @@
 #include "engine/core/parallel.h"
+#include "engine/fields/network_field.h"
 #include "engine/forces/forces.h"
 #include "engine/forces/segment_rule.h"
 
@@ -17,11 +18,9 @@ struct Site {
 std::vector<Site> sites_on(const Network& network, std::size_t index, const Surroundings& surroundings) {
   const Line& line = network[index];
   const Stack& stack = surroundings.stack;
-  const std::span<const std::vector<bool>> resting = surroundings.resting;
   std::vector<Site> sites;
   if (line.pinned) return sites;
   for (std::size_t segment = 0; segment < line.segment_count(); ++segment) {
-    if (!resting.empty() && resting[index][segment] && resting[index][segment + 1]) continue;
     const Vector3& start = line.nodes[segment].position;
     const Vector3 chord = line.chord(segment);
     const double radius = core_of(line, *stack.slab_at(Vector3(start + chord / 2)).material).radius;
@@ -37,8 +36,7 @@ void add_forces(const Line& line, std::span<const Site> sites, std::span<const S
     const std::size_t segment = sites[i].segment;
     const auto [at, weight] = sites[i].place;
     const Node &from = line.nodes[segment], &to = line.nodes[segment + 1];
-    const Stress carried =
-        (1 - at) * (from.image_stress + from.background.stress) + at * (to.image_stress + to.background.stress);
+    const Stress carried = (1 - at) * from.image_stress + at * to.image_stress;
     result.add(segment, at, weight * peach_koehler(stresses[i] + carried, line.burgers, line.chord(segment)));
   }
 }
@@ -57,11 +55,12 @@ void add_elastic_forces(const Network& network, const Surroundings& surroundings
     for (const Site& site : on_line) points.push_back(site.point);
   }
 
-  OwnField fresh;
-  OwnField& field = surroundings.own_field ? *surroundings.own_field : fresh;
-  const std::vector<Stress> stresses =
-      surroundings.elastic ? field.stress(network, surroundings.stack, surroundings.media, surroundings.refine, points)
-                           : std::vector<Stress>(points.size(), Stress::Zero());
+  std::vector<Stress> stresses(points.size(), Stress::Zero());
+  if (surroundings.elastic && !points.empty()) {
+    stresses = surroundings.field
+                   ? surroundings.field(points)
+                   : NetworkField(surroundings.media, surroundings.refine).stress(network, surroundings.stack, points);
+  }
   for_each_index(network.size(), chunk_size, [&](std::size_t i) {
     add_forces(network[i], sites[i], std::span(stresses).subspan(firsts[i]), results[i]);
   });

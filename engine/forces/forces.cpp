@@ -1,5 +1,8 @@
 #include "engine/forces/forces.h"
 
+#include <algorithm>
+#include <stdexcept>
+
 #include "engine/core/parallel.h"
 
 namespace epidis {
@@ -12,9 +15,14 @@ std::vector<LineForces> total_forces(const Network& network, const Surroundings&
     add_core_force(network[i], surroundings, results[i]);
     if (!surroundings.elastic) return;
     add_exit_force(network[i], surroundings, results[i]);
-    add_background_pull(network[i], surroundings, results[i]);
+    add_neighbour_springs(network[i], surroundings.stack, results[i]);
   });
   if (surroundings.elastic || surroundings.stack.shape) add_elastic_forces(network, surroundings, results);
+  for (const LineForces& line : results) {
+    if (!std::ranges::all_of(line.forces, [](const Vector3& force) { return force.allFinite(); })) {
+      throw std::runtime_error("a force on a line is not a finite number");
+    }
+  }
   return results;
 }
 

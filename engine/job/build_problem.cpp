@@ -204,8 +204,9 @@ Problem build_problem(const v1::JobSpec& spec) {
   problem.physics = build_physics(job.physics());
   const bool abm = job.numerics().integrator() == v1::NumericsSpec::INTEGRATOR_ABM;
   const bool fe = start.shape || job.numerics().elastic_solver() == v1::NumericsSpec::ELASTIC_SOLVER_FE;
+  const bool plain = job.numerics().stepping() == v1::NumericsSpec::STEPPING_PLAIN;
   problem.numerics = {job.numerics().refine(), abm ? Integrator::abm : Integrator::implicit,
-                      fe ? ElasticSolver::fe : ElasticSolver::spectral};
+                      fe ? ElasticSolver::fe : ElasticSolver::spectral, plain ? Stepping::plain : Stepping::local};
   check_node_count(problem);
   problem.output = build_output(job.output(), problem);
   append(data_warnings(problem, used, overrides), problem.warnings);

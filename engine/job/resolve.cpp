@@ -156,6 +156,9 @@ void resolve_numerics(v1::NumericsSpec& numerics) {
   if (numerics.integrator() == v1::NumericsSpec::INTEGRATOR_UNSPECIFIED) {
     numerics.set_integrator(v1::NumericsSpec::INTEGRATOR_IMPLICIT);
   }
+  if (numerics.stepping() == v1::NumericsSpec::STEPPING_UNSPECIFIED) {
+    numerics.set_stepping(v1::NumericsSpec::STEPPING_LOCAL);
+  }
   if (!numerics.has_refine()) numerics.set_refine(Numerics{}.refine);
 }
 

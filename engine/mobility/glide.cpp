@@ -70,7 +70,8 @@ class Glider {
         law->velocity * std::exp(-law->activation / (units::boltzmann * stack_.temperature)),
         law->exponent,
         keeps_to_plane,
-        !keeps_to_plane && fold_between(line_.burgers, line_.chord_before(node), line_.chord_after(node)) > least_fold};
+        !keeps_to_plane && fold_between(line_.burgers, line_.chord_before(node), line_.chord_after(node)) > least_fold,
+        system.normal};
   }
 
  private:
@@ -154,6 +155,8 @@ void choose_for_screw(Glider& glider, const Line& line, std::span<const Vector3>
 double Glide::mobility(double excess) const {
   return unit_speed / unit_force * std::pow(excess / unit_force, exponent - 1);
 }
+
+double Glide::excess_at(double speed) const { return unit_force * std::pow(speed / unit_speed, 1 / exponent); }
 
 Glide free_glide(const Line& line, std::size_t node, const Stack& stack, const Physics& physics) {
   return Glider(line, stack, physics).on_nearest_plane(node);

@@ -17,9 +17,11 @@ struct Glide {
   bool in_slip_plane = false;  ///< If not, the line glides as if it were full of jogs.
   /// The segments on either side lie in different planes, so the node can glide only along b, which both hold.
   bool on_fold = false;
+  Vector3 plane_normal = Vector3::Zero();  ///< Of the slip plane.
 
   /// Speed over excess force per length (Eq. 22).
   [[nodiscard]] double mobility(double excess) const;
+  [[nodiscard]] double excess_at(double speed) const;
 };
 
 /// Chooses a slip system for each node that has an entry in `forces`, which are per length.

@@ -71,12 +71,14 @@ std::optional<double> mean_saturation(const VacancyGrid& grid, const Stack& stac
 
 }  // namespace
 
-void add_emissions(const Network& network, std::vector<Emission>& emissions) {
-  for (const Line& line : network) {
-    for (const Node& node : line.nodes) {
-      if (node.emitted != 0) emissions.push_back({node.position.z(), node.emitted});
-    }
+std::vector<Emission> emissions_of(const Network& network, const Stack& stack, const Physics& physics,
+                                   double time_step) {
+  std::vector<Emission> emissions;
+  for (const Trader& trader : traders_in(network, stack, physics, stack.temperature)) {
+    const Node& node = network[trader.line].nodes[trader.node];
+    emissions.push_back({node.position.z(), time_step * trader.rate * (node.potential - node.ambient_potential)});
   }
+  return emissions;
 }
 
 VacancyField::VacancyField(const Problem& problem)

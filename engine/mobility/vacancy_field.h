@@ -34,8 +34,9 @@ struct Emission {
   double volume = 0;
 };
 
-/// Appends what the nodes emitted in their last time step.
-void add_emissions(const Network& network, std::vector<Emission>& emissions);
+/// What the nodes emit in a time step that ends with their present potentials.
+[[nodiscard]] std::vector<Emission> emissions_of(const Network& network, const Stack& stack, const Physics& physics,
+                                                 double time_step);
 
 /// The vacancies in the crystal (Eq. 18), as their lateral mean at each height, and their osmotic force (Eq. 19).
 ///

@@ -12,11 +12,12 @@ std::vector<Run> runs_of(const Network& network, double cell_size) {
   for (std::size_t index = 0; index < network.size(); ++index) {
     const Line& line = network[index];
     for (std::size_t first = 0; first < line.segment_count(); first = runs.back().end) {
-      Run run{index, first, first, Box(line.nodes[first].position)};
+      Run run{index, first, first, Box(line.nodes[first].position), line.nodes[first].active};
       // A run must be narrow enough for one of its periodic images to be the nearest.
       while (run.end < std::min(first + run_length, line.segment_count()) &&
              run.bounds.sizes().head<2>().maxCoeff() < cell_size / 4) {
         run.bounds.extend(line.nodes[++run.end].position);
+        run.active = run.active || line.nodes[run.end].active;
       }
       runs.push_back(run);
     }

@@ -14,6 +14,7 @@ struct Run {
   std::size_t first;
   std::size_t end;
   Box bounds;
+  bool active;  ///< Whether any of its nodes is.
 };
 
 /// A run, and a distance that no image of it comes nearer than.

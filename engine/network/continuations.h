@@ -12,30 +12,27 @@ namespace epidis {
 class Continuations {
  public:
   Continuations(const Network& network, double cell_size) : cell_size_(cell_size) {
-    for (std::size_t i = 0; i < network.size(); ++i) {
-      if (network[i].start == LineEnd::anchor) anchors_.push_back({network[i].nodes.front().position, i});
-      if (network[i].end == LineEnd::anchor) anchors_.push_back({network[i].nodes.back().position, i});
+    for (const Line& line : network) {
+      if (line.start == LineEnd::anchor) anchors_.push_back(line.nodes.front().position);
+      if (line.end == LineEnd::anchor) anchors_.push_back(line.nodes.back().position);
     }
-    std::ranges::sort(anchors_, std::ranges::greater(), [](const Anchor& anchor) { return anchor.position.z(); });
+    std::ranges::sort(anchors_, std::ranges::greater(), [](const Vector3& anchor) { return anchor.z(); });
   }
 
-  /// Calls `found` with the line and the distance of each one that runs down past `point`.
-  template <class Found>
-  void passing(const Vector3& point, const Found& found) const {
-    for (const Anchor& anchor : anchors_) {
-      if (anchor.position.z() <= point.z()) return;
-      found(anchor.line, nearest_image(point - anchor.position, cell_size_).head<2>().norm());
+  /// To the nearest that runs down past `point`.
+  [[nodiscard]] double distance(const Vector3& point) const {
+    constexpr double rounding = 1e-6;
+    double nearest = INFINITY;
+    for (const Vector3& anchor : anchors_) {
+      if (anchor.z() <= point.z() + rounding) break;
+      nearest = std::min(nearest, nearest_image(point - anchor, cell_size_).head<2>().norm());
     }
+    return nearest;
   }
 
  private:
-  struct Anchor {
-    Vector3 position;
-    std::size_t line;
-  };
-
   double cell_size_;
-  std::vector<Anchor> anchors_;  ///< The highest first.
+  std::vector<Vector3> anchors_;  ///< The highest first.
 };
 
 }  // namespace epidis

@@ -1,12 +1,15 @@
 #include "engine/network/junctions.h"
 
 #include <algorithm>
+#include <map>
 #include <optional>
 
 #include "engine/core/geometry.h"
 
 namespace epidis {
 namespace {
+
+constexpr double rounding = 1e-6;
 
 std::optional<std::pair<Arm, Arm>> continuing_arms(const Network& network, double cell_size) {
   for (const Junction& junction : junctions_of(network, cell_size)) {
@@ -36,25 +39,32 @@ void join(Network& network, const Arm& first, const Arm& second) {
     line.nodes.back().position.head<2>() += shift.head<2>();
   }
   line.end = rest.end;
+  line.active = line.active || rest.active;
   network.erase(network.begin() + static_cast<std::ptrdiff_t>(second.line));
 }
 
 }  // namespace
 
 bool same_place(const Vector3& first, const Vector3& second, double cell_size) {
-  constexpr double rounding = 1e-6;
   return std::abs(first.z() - second.z()) < rounding && nearest_image(first - second, cell_size).norm() < rounding;
 }
 
 std::vector<Junction> junctions_of(const Network& network, double cell_size) {
   std::vector<Junction> junctions;
+  std::multimap<double, std::size_t> by_height;
   for (std::size_t line = 0; line < network.size(); ++line) {
     for (const Arm arm : {Arm{line, true}, Arm{line, false}}) {
       if ((arm.at_start ? network[line].start : network[line].end) != LineEnd::junction) continue;
-      const auto known = std::ranges::find_if(junctions, [&](const Junction& junction) {
-        return same_place(junction.front().position(network), arm.position(network), cell_size);
+      const Vector3& position = arm.position(network);
+      const auto end = by_height.upper_bound(position.z() + rounding);
+      auto known = std::find_if(by_height.lower_bound(position.z() - rounding), end, [&](const auto& entry) {
+        return same_place(junctions[entry.second].front().position(network), position, cell_size);
       });
-      (known == junctions.end() ? junctions.emplace_back() : *known).push_back(arm);
+      if (known == end) {
+        known = by_height.emplace(position.z(), junctions.size());
+        junctions.emplace_back();
+      }
+      junctions[known->second].push_back(arm);
     }
   }
   return junctions;

@@ -18,6 +18,31 @@ double squared_multiple(Structure structure, const Vector3& uvw) {
 
 }  // namespace
 
+Node interpolate(const Node& from, const Node& to, double fraction) {
+  const auto blend = [&]<class T>(const T& first, const T& second) { return T(first + fraction * (second - first)); };
+  const NodeStep &first = from.step, &second = to.step;
+  // Times go together, so they are all those of one node: one that is taking a step, if either is.
+  const bool first_leads = second.span == 0 || (first.span > 0 && first.owed <= second.owed);
+  NodeStep step = first_leads ? first : second;
+  for (double NodeStep::*member :
+       {&NodeStep::unrest, &NodeStep::lift, &NodeStep::swept, &NodeStep::slack, &NodeStep::path, &NodeStep::sweep_rate})
+    step.*member = blend(first.*member, second.*member);
+  for (Vector3 NodeStep::*member : {&NodeStep::climbed, &NodeStep::glided, &NodeStep::headway,
+                                    &NodeStep::climb_velocity, &NodeStep::glide_velocity})
+    step.*member = blend(first.*member, second.*member);
+  if (step.lift > 0 && step.span > 0) step.span = step.owed;
+  step.patience = std::min(first.patience, second.patience);
+  return {blend(from.position, to.position),
+          from.active || to.active,
+          step,
+          std::min(from.clearance, to.clearance),
+          blend(from.potential, to.potential),
+          blend(from.ambient_potential, to.ambient_potential),
+          blend(from.image_stress, to.image_stress),
+          blend(from.image_drift, to.image_drift),
+          std::max(from.image_age, to.image_age)};
+}
+
 Vector3 Line::chord_before(std::size_t node) const {
   if (node > 0) return chord(node - 1);
   return joined() ? chord(segment_count() - 1) : Vector3::Zero();

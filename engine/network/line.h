@@ -7,23 +7,11 @@
 #include <vector>
 
 #include "engine/elasticity/segment.h"
+#include "engine/network/node_step.h"
 #include "engine/sample/problem.h"
 #include "engine/sample/stack.h"
 
 namespace epidis {
-
-/// What a node knows of the lines outside its party, which are not summed at each time step. See `Schedule`.
-struct Background {
-  Stress stress = Stress::Zero();
-  double gap = INFINITY;            ///< To the nearest of them.
-  double leeway = INFINITY;         ///< How far the node may move before the stress is out of date.
-  Vector3 drift = Vector3::Zero();  ///< How far it has moved.
-};
-
-[[nodiscard]] inline Background interpolate(const Background& from, const Background& to, double fraction) {
-  return {from.stress + fraction * (to.stress - from.stress), std::min(from.gap, to.gap),
-          std::min(from.leeway, to.leeway), from.drift + fraction * (to.drift - from.drift)};
-}
 
 /// How an end of a line stands on a faceted surface. That of a flat stack is the default. See `settle_ends`.
 struct Footing {
@@ -37,43 +25,26 @@ struct Footing {
   [[nodiscard]] bool lets_end_climb() const { return !in_groove && (rate == 0 || normal.z() == 1); }
 };
 
-/// A buried node that hardly moves is left out of most time steps, and makes up for them in the next that it takes.
-struct Repose {
-  bool resting = false;
-  double owed = 0;          ///< The time that it has to make up. Negative if it has run ahead.
-  double speed = INFINITY;  ///< Across its line, in the last step that it took.
-};
-
 struct Node {
   Vector3 position;
-  /// It changes slowly, so the node carries it from one solve to the next.
-  Stress image_stress = Stress::Zero();
-  Vector3 image_change = Vector3::Zero();  ///< What the last solve did to the force per length, over |b|.
+  bool active = true;  ///< Whether it may move at present. Searches, reactions and remeshing pass over the others.
+  NodeStep step{};
+  double clearance = INFINITY;  ///< See `measure_clearances`.
 
-  /// The chemical potential per volume in the core at the end of the last time step. Where it exceeds that of the
-  /// crystal around, the line emits vacancies; the difference from zero of the latter is the osmotic force.
+  /// The chemical potential per volume in the core. Where it exceeds that of the crystal around, the line emits
+  /// vacancies; the difference from zero of the latter is the osmotic force.
   double potential = 0;
   double ambient_potential = 0;
-  double emitted = 0;  ///< The volume of the vacancies given to the crystal in the last time step.
 
-  Background background{};
-  Stress long_image = Stress::Zero();  ///< The part of the image stress that is in long waves.
-  Repose repose{};
+  /// It changes slowly, so the node carries it from one solve to the next.
+  Stress image_stress = Stress::Zero();
+  Vector3 image_drift = Vector3::Zero();  ///< How far the node has moved since,
+  double image_age = 1;                   ///< and the share of that stress's life that growth and time have used up.
+
   Footing footing{};
 };
 
-[[nodiscard]] inline Node interpolate(const Node& from, const Node& to, double fraction) {
-  return {from.position + fraction * (to.position - from.position),
-          from.image_stress + fraction * (to.image_stress - from.image_stress),
-          from.image_change + fraction * (to.image_change - from.image_change),
-          from.potential + fraction * (to.potential - from.potential),
-          from.ambient_potential + fraction * (to.ambient_potential - from.ambient_potential),
-          0,
-          interpolate(from.background, to.background, fraction),
-          from.long_image + fraction * (to.long_image - from.long_image),
-          {from.repose.resting && to.repose.resting, std::min(from.repose.owed, to.repose.owed),
-           std::max(from.repose.speed, to.repose.speed)}};
-}
+[[nodiscard]] Node interpolate(const Node& from, const Node& to, double fraction);
 
 /// A dislocation as a chain of straight segments, with ξ from the first node to the last. It is not wrapped into the
 /// cell. The last node of a joined line is a copy of the first, moved by whole cells or not at all.
@@ -84,9 +55,11 @@ struct Line {
   LineEnd start = LineEnd::anchor;
   LineEnd end = LineEnd::top;
   bool pinned = false;
+  bool active = true;  ///< False only if none of its nodes is.
 
   [[nodiscard]] bool joined() const { return start == LineEnd::joined; }
   [[nodiscard]] std::size_t segment_count() const { return nodes.size() - 1; }
+  [[nodiscard]] bool is_active(std::size_t segment) const { return nodes[segment].active || nodes[segment + 1].active; }
   /// From node `segment` to the next.
   [[nodiscard]] Vector3 chord(std::size_t segment) const {
     return nodes[segment + 1].position - nodes[segment].position;

@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "engine/core/parallel.h"
+#include "engine/network/continuations.h"
 #include "engine/network/segment_search.h"
 
 namespace epidis {
@@ -12,34 +13,39 @@ namespace {
 /// Fewer runs are not worth handing to another thread.
 constexpr std::size_t chunk_size = 16;
 
+std::vector<Run> active_runs(const SegmentSearch& search) {
+  std::vector<Run> runs;
+  std::ranges::copy_if(search.runs(), std::back_inserter(runs), &Run::active);
+  return runs;
+}
+
 }  // namespace
 
-Clearances clearances_of(const Network& network, double cell_size) {
+void measure_clearances(Network& network, double cell_size) {
   const SegmentSearch search(network, cell_size);
-  const std::span<const Run> runs = search.runs();
+  const std::vector<Run> runs = active_runs(search);
   std::vector<std::vector<double>> distances(runs.size());
   for_each_index(runs.size(), chunk_size, [&](std::size_t i) { distances[i] = search.nearest_to(runs[i]); });
 
-  Clearances result;
-  for (const Line& line : network) result.emplace_back(line.nodes.size(), cell_size / 2);
+  const Continuations continuations(network, cell_size);
   for (std::size_t i = 0; i < runs.size(); ++i) {
-    std::vector<double>& nodes = result[runs[i].line];
+    Line& line = network[runs[i].line];
     for (std::size_t segment = runs[i].first; segment < runs[i].end; ++segment) {
-      nodes[segment + 1] = distances[i][segment - runs[i].first];
-      nodes[segment] = std::min(nodes[segment], nodes[segment + 1]);
+      Node &from = line.nodes[segment], &to = line.nodes[segment + 1];
+      const double distance = distances[i][segment - runs[i].first];
+      if (from.active) from.clearance = segment > 0 ? std::min(from.clearance, distance) : distance;
+      if (to.active) to.clearance = std::min(distance, continuations.distance(to.position));
+    }
+    if (line.joined() && runs[i].end == line.segment_count()) {
+      double &first = line.nodes.front().clearance, &last = line.nodes.back().clearance;
+      first = last = std::min(first, last);
     }
   }
-  for (std::size_t line = 0; line < network.size(); ++line) {
-    std::vector<double>& nodes = result[line];
-    for (std::size_t i = 0; i < nodes.size(); ++i) nodes[i] = std::min(nodes[i], network[line].nodes[i].background.gap);
-    if (network[line].joined()) nodes.front() = nodes.back() = std::min(nodes.front(), nodes.back());
-  }
-  return result;
 }
 
 std::vector<Contact> contacts_within(const Network& network, double reach, double cell_size) {
   const SegmentSearch search(network, cell_size);
-  const std::span<const Run> runs = search.runs();
+  const std::vector<Run> runs = active_runs(search);
   std::vector<std::vector<Contact>> by_run(runs.size());
   for_each_index(runs.size(), chunk_size, [&](std::size_t i) { by_run[i] = search.contacts_of(runs[i], reach); });
 

@@ -6,11 +6,10 @@
 
 namespace epidis {
 
-/// By line, then by node: how near the segments on either side of the node come to other dislocation, up to half a
-/// cell. Periodic images count, and so do a part of the same line that has curled back and the node's background.
-using Clearances = std::vector<std::vector<double>>;
-
-[[nodiscard]] Clearances clearances_of(const Network& network, double cell_size);
+/// Gives each active node its `clearance`: how near the segments on either side of it come to other dislocation, up to
+/// half a cell. Periodic images count, and so do a part of the same line that has curled back and what runs on down
+/// from an anchor.
+void measure_clearances(Network& network, double cell_size);
 
 /// A point of a line.
 struct Place {
@@ -30,7 +29,7 @@ struct Contact {
   double distance = 0;
 };
 
-/// Each pair of segments that come within `reach` of each other, the nearest pair first.
+/// Each pair of segments, not both inactive, that come within `reach` of each other, the nearest pair first.
 [[nodiscard]] std::vector<Contact> contacts_within(const Network& network, double reach, double cell_size);
 
 }  // namespace epidis

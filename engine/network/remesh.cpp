@@ -16,6 +16,9 @@ constexpr double split_ratio = 1.4;
 /// A segment below this multiple goes whatever its neighbours' lengths, before it can turn inside out.
 constexpr double sliver_ratio = 0.25;
 
+/// Of line under an exit, in which its image force calls for `growth_at_top`.
+constexpr double depth_of_top = 20;
+
 struct Sized {
   Node node;
   double length;  ///< Wanted for the segments here.
@@ -39,18 +42,23 @@ void limit_at_interfaces(std::vector<Sized>& nodes, const Spacing& spacing, cons
   }
 }
 
-std::vector<Sized> wanted_lengths(const Line& line, const Spacing& spacing, const Stack& stack,
-                                  std::span<const double> clearances) {
+std::vector<Sized> wanted_lengths(const Line& line, const Spacing& spacing, const Stack& stack) {
   std::vector<Sized> nodes;
   for (std::size_t i = 0; i < line.nodes.size(); ++i) {
-    const double wanted = std::min(length_for_curvature(line, i, spacing), 2 * clearances[i]);
+    const double wanted = std::min(length_for_curvature(line, i, spacing), 2 * line.nodes[i].clearance);
     nodes.push_back({line.nodes[i], std::min(std::max(wanted, spacing.finest), spacing.coarsest)});
   }
   limit_at_interfaces(nodes, spacing, stack);
+  const std::vector<double> arcs = line.arc_lengths();
   for (const Exit& exit : exits_of(line)) {
-    double& length = nodes[exit.node].length;
     const double at_top = line.nodes[exit.node].footing.lets_end_climb() ? spacing.at_top : spacing.at_facet;
-    length = std::min(length, exit.surface == LineEnd::top ? at_top : spacing.at_interface);
+    const double at_exit = exit.surface == LineEnd::top ? at_top : spacing.at_interface;
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      const double arc = std::abs(arcs[i] - arcs[exit.node]);
+      nodes[i].length =
+          std::min(nodes[i].length, at_exit + spacing.growth_at_top * arc +
+                                        (spacing.growth - spacing.growth_at_top) * std::max(arc - depth_of_top, 0.0));
+    }
   }
   const auto spread = [&](std::size_t from, std::size_t to) {
     const double distance = (nodes[to].node.position - nodes[from].node.position).norm();
@@ -78,6 +86,7 @@ Sized merged(const Sized& a, const Sized& b, const Sized& c, const Sized& d) {
   // At the tip of a hairpin no such place is near.
   if (!(offset.norm() < chord.norm())) return node;
   const double along = std::clamp((first + second).dot(chord) / (2 * chord.squaredNorm()), 0.35, 0.65);
+  node.node.step.headway += normal_part(origin + offset - node.node.position, chord.normalized());
   node.node.position = origin + along * chord + offset;
   return node;
 }
@@ -104,9 +113,7 @@ std::vector<Sized> coarsened(const std::vector<Sized>& nodes, const Line& line, 
   std::size_t count = nodes.size();
   for (std::size_t i = 1; i < nodes.size(); ++i) {
     kept.push_back(nodes[i]);
-    if (i + 2 >= nodes.size() || count <= least_count || nodes[i].node.repose.resting ||
-        nodes[i + 1].node.repose.resting)
-      continue;
+    if (i + 2 >= nodes.size() || count <= least_count || !nodes[i].node.active || !nodes[i + 1].node.active) continue;
     const Sized &a = kept[kept.size() - 2], &b = nodes[i], &c = nodes[i + 1], &d = nodes[i + 2];
     const Sized node = merged(a, b, c, d);
     const double shortest =
@@ -122,7 +129,7 @@ std::vector<Sized> coarsened(const std::vector<Sized>& nodes, const Line& line, 
 }
 
 void append_split(const Sized& from, const Sized& to, std::vector<Node>& nodes) {
-  if (fullness(from, to) <= split_ratio) {
+  if (fullness(from, to) <= split_ratio || !(from.node.active || to.node.active)) {
     nodes.push_back(to.node);
     return;
   }
@@ -151,8 +158,8 @@ void centre_lone_node(std::vector<Sized>& nodes, const Stack& stack) {
 
 }  // namespace
 
-void remesh(Line& line, const Spacing& spacing, const Stack& stack, std::span<const double> clearances) {
-  std::vector<Sized> nodes = wanted_lengths(line, spacing, stack, clearances);
+void remesh(Line& line, const Spacing& spacing, const Stack& stack) {
+  std::vector<Sized> nodes = wanted_lengths(line, spacing, stack);
   if (line.joined()) move_seam(nodes);
   // A pinned line keeps its corners exactly.
   if (!line.pinned) nodes = coarsened(nodes, line, stack);

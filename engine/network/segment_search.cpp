@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/core/parallel.h"
+#include "engine/network/junctions.h"
 
 namespace epidis {
 namespace {
@@ -38,16 +39,14 @@ bool never_turns_back(const Line& line) {
 SegmentSearch::SegmentSearch(const Network& network, double cell_size)
     : network_(network), cell_size_(cell_size), columns_(network, cell_size), measures_(network.size()) {
   for_each_index(network.size(), 64, [&](std::size_t i) {
-    measures_[i] = {network[i].arc_lengths(), never_turns_back(network[i])};
+    if (network[i].active) measures_[i] = {network[i].arc_lengths(), never_turns_back(network[i])};
   });
 }
 
-std::vector<Candidate> SegmentSearch::candidates(const Run& run, double reach,
-                                                 std::span<const std::size_t> parties) const {
+std::vector<Candidate> SegmentSearch::candidates(const Run& run, double reach) const {
   std::vector<Candidate> found = columns_.within(run.bounds, reach);
   std::erase_if(found, [&](const Candidate& candidate) {
     const Run& other = runs()[candidate.run];
-    if (!parties.empty()) return parties[other.line] == parties[run.line];
     return other.line == run.line && measures_[run.line].onward &&
            run.bounds.merged(other.bounds).sizes().head<2>().maxCoeff() < cell_size_ / 2;
   });
@@ -57,6 +56,7 @@ std::vector<Candidate> SegmentSearch::candidates(const Run& run, double reach,
 template <class Found>
 void SegmentSearch::around(std::size_t line, std::size_t segment, std::span<const Candidate> candidates,
                            const double& reach, const Found& found) const {
+  if (!network_[line].is_active(segment)) return;
   const Vector3 chord = network_[line].chord(segment);
   const Vector3 own_middle = network_[line].nodes[segment].position + chord / 2;
   const double half_length = chord.norm() / 2;
@@ -87,46 +87,58 @@ bool SegmentSearch::is_continuation(const Contact& contact) const {
   return (line.joined() ? std::min(direct, around) : direct) <= detour * contact.distance + 1e-9;
 }
 
-std::vector<double> SegmentSearch::nearest_to(const Run& run, std::span<const std::size_t> parties) const {
-  std::vector<double> distances(run.end - run.first, cell_size_ / 2);
+bool SegmentSearch::is_round_junction(const Contact& contact) const {
+  const Line &first = network_[contact.first.line], &second = network_[contact.second.line];
+  const auto way_to = [&](const Place& place, bool start) {
+    const std::vector<double>& arcs = measures_[place.line].arcs;
+    return start ? arcs[place.segment] : arcs.back() - arcs[place.segment + 1];
+  };
+  const auto is_junction = [](const Line& line, bool start) {
+    return (start ? line.start : line.end) == LineEnd::junction;
+  };
+  for (const bool one : {true, false}) {
+    for (const bool other : {true, false}) {
+      if (second.active && is_junction(first, one) && is_junction(second, other) &&
+          way_to(contact.first, one) + way_to(contact.second, other) <= detour * contact.distance + 1e-9 &&
+          same_place(Arm{contact.first.line, one}.position(network_),
+                     Arm{contact.second.line, other}.position(network_), cell_size_))
+        return true;
+    }
+  }
+  return false;
+}
+
+std::vector<double> SegmentSearch::nearest_to(const Run& run) const {
+  std::vector<double> distances;
+  for (std::size_t i = run.first; i < run.end; ++i)
+    distances.push_back(network_[run.line].is_active(i) ? cell_size_ / 2 : 0);
   for (double searched = 0; searched < std::ranges::max(distances);) {
     const double from = searched;
     searched = std::max(2 * searched, columns_.width());
-    std::vector<Candidate> near = candidates(run, searched, parties);
+    std::vector<Candidate> near = candidates(run, searched);
     if (from > 0) std::erase_if(near, [&](const Candidate& candidate) { return candidate.gap < from; });
     for (std::size_t segment = run.first; segment < run.end; ++segment) {
       double& nearest = distances[segment - run.first];
-      around(run.line, segment, near, nearest, [&](const Contact& contact) { nearest = contact.distance; });
+      around(run.line, segment, near, nearest, [&](const Contact& contact) {
+        if (!is_round_junction(contact)) nearest = contact.distance;
+      });
     }
   }
   return distances;
 }
 
 std::vector<Contact> SegmentSearch::contacts_of(const Run& run, double reach) const {
-  const std::vector<Candidate> near = candidates(run, reach, {});
+  const std::vector<Candidate> near = candidates(run, reach);
   std::vector<Contact> contacts;
   for (std::size_t segment = run.first; segment < run.end; ++segment) {
     around(run.line, segment, near, reach, [&](const Contact& contact) {
-      if (std::pair(run.line, segment) < std::pair(contact.second.line, contact.second.segment)) {
+      if (!network_[contact.second.line].is_active(contact.second.segment) ||
+          std::pair(run.line, segment) < std::pair(contact.second.line, contact.second.segment)) {
         contacts.push_back(contact);
       }
     });
   }
   return contacts;
-}
-
-std::vector<std::size_t> SegmentSearch::lines_near(const Run& run, double reach,
-                                                   std::span<const std::size_t> parties) const {
-  std::vector<std::size_t> lines;
-  for (const Candidate& candidate : candidates(run, reach, parties)) {
-    const std::size_t line = runs()[candidate.run].line;
-    bool known = std::ranges::find(lines, line) != lines.end();
-    for (std::size_t segment = run.first; segment < run.end && !known; ++segment) {
-      around(run.line, segment, {&candidate, 1}, reach, [&](const Contact&) { known = true; });
-      if (known) lines.push_back(line);
-    }
-  }
-  return lines;
 }
 
 }  // namespace epidis

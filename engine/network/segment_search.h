@@ -8,8 +8,7 @@
 
 namespace epidis {
 
-/// Finds the segments near a run. `parties`, where it is not empty, has a number for each line, and then only lines
-/// with another number than the run's count.
+/// Finds the segments near a run.
 class SegmentSearch {
  public:
   /// `network` must outlive it.
@@ -17,14 +16,12 @@ class SegmentSearch {
 
   [[nodiscard]] std::span<const Run> runs() const { return columns_.runs(); }
 
-  /// For each segment of the run, the distance to its nearest contact, up to half a cell.
-  [[nodiscard]] std::vector<double> nearest_to(const Run& run, std::span<const std::size_t> parties = {}) const;
+  /// For each active segment of the run, the distance to its nearest contact, up to half a cell. The arms of a junction
+  /// count as one line.
+  [[nodiscard]] std::vector<double> nearest_to(const Run& run) const;
 
-  /// The contacts of the run with later segments.
+  /// The contacts of the run's active segments, but for those that an earlier active segment has.
   [[nodiscard]] std::vector<Contact> contacts_of(const Run& run, double reach) const;
-
-  [[nodiscard]] std::vector<std::size_t> lines_near(const Run& run, double reach,
-                                                    std::span<const std::size_t> parties) const;
 
  private:
   struct Measures {
@@ -32,18 +29,18 @@ class SegmentSearch {
     bool onward = false;  ///< Whether the line never turns back.
   };
 
-  [[nodiscard]] std::vector<Candidate> candidates(const Run& run, double reach,
-                                                  std::span<const std::size_t> parties) const;
+  [[nodiscard]] std::vector<Candidate> candidates(const Run& run, double reach) const;
   /// Calls `found` with each contact of one segment that is nearer than `reach`, which `found` may lower.
   template <class Found>
   void around(std::size_t line, std::size_t segment, std::span<const Candidate> candidates, const double& reach,
               const Found& found) const;
   [[nodiscard]] bool is_continuation(const Contact& contact) const;
+  [[nodiscard]] bool is_round_junction(const Contact& contact) const;
 
   const Network& network_;
   double cell_size_;
   Columns columns_;
-  std::vector<Measures> measures_;
+  std::vector<Measures> measures_;  ///< Of the active lines.
 };
 
 }  // namespace epidis

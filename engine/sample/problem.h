@@ -45,6 +45,9 @@ struct Physics {
 
 enum class Integrator { implicit, abm };
 
+/// `plain` is the reference: all nodes take every step, under fresh stress.
+enum class Stepping { local, plain };
+
 /// How the stress of surfaces and interfaces is found.
 enum class ElasticSolver { fe, spectral };
 
@@ -52,6 +55,7 @@ struct Numerics {
   double refine = 1;  ///< Divides every length of the discretisation, and tightens the tolerances to match.
   Integrator integrator = Integrator::implicit;
   ElasticSolver elastic_solver = ElasticSolver::spectral;
+  Stepping stepping = Stepping::local;
 };
 
 struct OutputRequest {

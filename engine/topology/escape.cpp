@@ -22,6 +22,7 @@ std::optional<LineEnd> surface_reached(const Line& line, std::size_t index, cons
   const Node& node = line.nodes[index];
   const double under_top = stack.top() - node.position.z(), over_bottom = node.position.z() - stack.bottom();
   const double depth = std::min(under_top, over_bottom);
+  if (depth > 0 && !node.active) return {};
   const double shorter = std::min(line.chord_before(index).norm(), line.chord_after(index).norm());
   if (depth > 0 && (line.pinned || depth > grazing_slope * shorter || depth > core_radius_at(line, stack, node) / 2))
     return {};
@@ -104,7 +105,12 @@ bool has_collapsed(const Line& line, const Stack& stack) {
 bool remove_escaped(Network& network, const Stack& stack) {
   bool changed = false;
   Network remaining;
+  remaining.reserve(network.size());
   for (Line& line : network) {
+    if (!line.active) {
+      remaining.push_back(std::move(line));
+      continue;
+    }
     const bool was_joined = line.joined();
     Network parts;
     stack.shape ? append_parts_in_shape(std::move(line), stack, parts)

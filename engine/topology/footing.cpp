@@ -92,6 +92,7 @@ void settle_last_end(Line& line, const Stack& stack, double longest_mirror) {
 
 void settle_ends(Network& network, const Stack& stack, double longest_mirror) {
   for (Line& line : network) {
+    if (!line.active) continue;
     if (is_on_surface(line.end)) settle_last_end(line, stack, longest_mirror);
     if (!is_on_surface(line.start)) continue;
     line = reversed(std::move(line));

@@ -63,14 +63,15 @@ std::optional<Network> Reactions::products(const Network& network, const Contact
   return undone_before ? std::nullopt : lines;
 }
 
-bool Reactions::react_once(Network& network, const Stack& stack) {
+std::optional<Vector3> Reactions::react_once(Network& network, const Stack& stack) {
   const std::vector<Contact> contacts = touching_cores(network, stack);
   for (const Contact& contact : contacts) {
     const std::optional<Network> lines = products(network, contact, stack);
     if (!lines) continue;
+    const Vector3 place = contact.first.position(network);
     replace(network, contact, *lines);
     join_through_junctions(network, stack.cell_size);
-    return true;
+    return place;
   }
   std::erase_if(unzipped_, [&](const Unzipped& past) {
     return std::ranges::none_of(
@@ -79,26 +80,23 @@ bool Reactions::react_once(Network& network, const Stack& stack) {
   lines_cut_through_ = lines_cut_through_ || std::ranges::any_of(contacts, [&](const Contact& contact) {
                          return is_crossing(contact, network, stack);
                        });
-  return false;
+  return std::nullopt;
 }
 
-void Reactions::learn_from(const Reactions& other) {
-  for (const Unzipped& past : other.unzipped_) {
-    const auto same = [&](const Unzipped& known) { return known.position == past.position; };
-    if (std::ranges::none_of(unzipped_, same)) unzipped_.push_back(past);
-  }
-}
-
-bool Reactions::apply(Network& network, const Stack& stack) {
+std::vector<Vector3> Reactions::apply(Network& network, const Stack& stack) {
   std::size_t node_count = 0;
   for (const Line& line : network) node_count += line.nodes.size();
-  bool changed = false;
+  std::vector<Vector3> places;
   for (std::size_t count = 0; count <= 10 * node_count + 1; ++count) {
     const std::vector<Unzipped> spent = remove_spent_arms(network, stack);
     unzipped_.insert(unzipped_.end(), spent.begin(), spent.end());
-    if (spent.empty() && !react_once(network, stack)) return changed;
+    for (const Unzipped& arm : spent) places.push_back(arm.position);
+    if (spent.empty()) {
+      const std::optional<Vector3> place = react_once(network, stack);
+      if (!place) return places;
+      places.push_back(*place);
+    }
     remove_escaped(network, stack);
-    changed = true;
   }
   throw std::runtime_error("the reactions between the lines do not come to an end");
 }

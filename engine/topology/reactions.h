@@ -15,11 +15,8 @@ class Reactions {
  public:
   explicit Reactions(const Media& media) : media_(&media) {}
 
-  /// Returns whether the network changed.
-  bool apply(Network& network, const Stack& stack);
-
-  /// Takes over what `other` knows, along with its lines.
-  void learn_from(const Reactions& other);
+  /// Returns the places where the network changed.
+  std::vector<Vector3> apply(Network& network, const Stack& stack);
 
   /// Whether the cores of two lines have overlapped without a reaction.
   [[nodiscard]] bool lines_cut_through() const { return lines_cut_through_; }
@@ -30,7 +27,7 @@ class Reactions {
   }
 
  private:
-  [[nodiscard]] bool react_once(Network& network, const Stack& stack);
+  [[nodiscard]] std::optional<Vector3> react_once(Network& network, const Stack& stack);
   [[nodiscard]] std::optional<Network> products(const Network& network, const Contact& contact,
                                                 const Stack& stack) const;
 

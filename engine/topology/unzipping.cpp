@@ -9,12 +9,31 @@ namespace epidis {
 namespace {
 
 bool is_spent(const Line& line, const Stack& stack) {
-  if (line.start != LineEnd::junction && line.end != LineEnd::junction) return false;
+  if (!line.active || (line.start != LineEnd::junction && line.end != LineEnd::junction)) return false;
   const double radius = core_of(line, *stack.slabs.front().material).radius;
   const double span = (line.nodes.back().position - line.nodes.front().position).norm();
   // A loop that hangs on one junction goes at the size at which a free loop does.
   const double length = line.arc_lengths().back();
   return span < 1e-6 ? length < 8 * radius || line.nodes.size() < 4 : span < radius / 2 && length < 2 * radius;
+}
+
+/// Zipping from two contacts leaves a gap between them, whose sides lie within each other's core. Returns the other
+/// side if `line` is one. A loop with a perimeter of twice that at which a round one goes is still no more than a slit.
+const Line* other_side_of_gap(const Line& line, const Network& network, const Stack& stack) {
+  const auto is_link = [](const Line& arm) { return arm.start == LineEnd::junction && arm.end == LineEnd::junction; };
+  if (!line.active || !is_link(line)) return nullptr;
+  const double room = 16 * core_of(line, *stack.slabs.front().material).radius - line.arc_lengths().back();
+  if (room < 0) return nullptr;
+  const auto spans = [&](const Node& from, const Node& to) {
+    return same_place(from.position, line.nodes.front().position, stack.cell_size) &&
+           same_place(to.position, line.nodes.back().position, stack.cell_size);
+  };
+  const auto found = std::ranges::find_if(network, [&](const Line& other) {
+    return &other != &line && is_link(other) &&
+           (spans(other.nodes.front(), other.nodes.back()) || spans(other.nodes.back(), other.nodes.front())) &&
+           other.arc_lengths().back() < room;
+  });
+  return found == network.end() ? nullptr : &*found;
 }
 
 /// Moves the arms of the junction at `from` to `to`, where they end as `kind`.
@@ -41,11 +60,17 @@ void move_arms(Network& network, const Vector3& from, const Vector3& to, LineEnd
 std::vector<Unzipped> remove_spent_arms(Network& network, const Stack& stack) {
   std::vector<Unzipped> removed;
   const auto first_spent = [&] {
-    return std::ranges::find_if(network, [&](const Line& line) { return is_spent(line, stack); });
+    return std::ranges::find_if(network, [&](const Line& line) {
+      return is_spent(line, stack) || other_side_of_gap(line, network, stack) != nullptr;
+    });
   };
   for (auto spent = first_spent(); spent != network.end(); spent = first_spent()) {
     const Line line = spent->start == LineEnd::junction ? *spent : reversed(*spent);
-    network.erase(spent);
+    const auto index = spent - network.begin();
+    const Line* other = other_side_of_gap(*spent, network, stack);
+    const auto other_index = other != nullptr ? other - network.data() : index;
+    network.erase(network.begin() + std::max(index, other_index));
+    if (other != nullptr) network.erase(network.begin() + std::min(index, other_index));
     const Vector3 &near = line.nodes.front().position, &far = line.nodes.back().position;
     const Vector3 meeting = line.end == LineEnd::junction ? Vector3((near + far) / 2) : far;
     move_arms(network, near, meeting, line.end, stack.cell_size);

@@ -8,6 +8,7 @@
 #include "engine/job/job_file.h"
 #include "engine/job/located_error.h"
 #include "engine/job/text.h"
+#include "engine/sample/cost.h"
 #include "epidis/v1/workbench_service.grpc.pb.h"
 #include "server/api/access.h"
 #include "server/api/services.h"
@@ -39,7 +40,9 @@ std::optional<std::string> text_of(const std::string& content) {
 
 std::vector<std::string> warnings_of(const JobFile& file) {
   try {
-    return build_problem(file.spec).warnings;
+    Problem problem = build_problem(file.spec);
+    if (const auto warning = cost_warning(estimate_cost(problem))) problem.warnings.push_back(*warning);
+    return std::move(problem.warnings);
   } catch (const JobError& error) {
     throw LocatedError(file, error.violations());
   }

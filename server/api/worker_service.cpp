@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 
 #include "epidis/worker/v1/worker_service.grpc.pb.h"
 #include "server/api/services.h"
@@ -35,6 +36,14 @@ std::chrono::milliseconds claim_wait(const api::ClaimJobRequest& request) {
   if (request.wait().seconds() >= max_seconds) return std::chrono::seconds(max_seconds);
   if (request.wait().seconds() < 0) throw Refusal(grpc::INVALID_ARGUMENT, "wait is negative");
   return std::chrono::milliseconds(TimeUtil::DurationToMilliseconds(request.wait()));
+}
+
+api::Outlook checked(api::Outlook outlook) {
+  constexpr std::size_t max_stall_bytes = 1000;
+  require_argument(std::isfinite(outlook.time_left_s()) && outlook.time_left_s() >= 0,
+                   "time_left_s must be finite, and not negative");
+  outlook.set_stall(escaped(outlook.stall().substr(0, max_stall_bytes)));
+  return outlook;
 }
 
 /// A worker learns of a cancellation when it renews, so this is short even where the lease is long.
@@ -84,7 +93,7 @@ class WorkerService final : public api::WorkerService::Service {
     return answer(backend_, *context, Allowed::workers, "ReportProgress", [&] {
       check_progress(request->progress());
       require_held(queue_.report(to_attempt(request->attempt()), request->progress(), request->frame(),
-                                 request->preview_json()));
+                                 checked(request->outlook()), request->preview_json()));
     });
   }
 

@@ -57,6 +57,18 @@ std::int64_t parse_size(std::string_view text, std::string_view source) {
   throw UsageError(fmt::format("{}: \"{}\" is not a size above zero. Write it as 500MB or 16GiB.", source, text));
 }
 
+std::string format_duration(double seconds) {
+  constexpr long minute = 60;
+  constexpr long hour = 60 * minute;
+  constexpr long day = 24 * hour;
+  if (seconds < 10) return fmt::format("{:.2g} s", seconds);
+  const long whole = std::lround(seconds);
+  if (whole < minute) return fmt::format("{} s", whole);
+  if (whole < hour) return fmt::format("{} min {} s", whole / minute, whole % minute);
+  if (whole < day) return fmt::format("{} h {} min", whole / hour, whole % hour / minute);
+  return fmt::format("{} d {} h", whole / day, whole % day / hour);
+}
+
 std::string format_size(std::int64_t bytes) {
   constexpr std::array names{"B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
   auto size = static_cast<double>(bytes);

@@ -1,6 +1,7 @@
 #include "server/store/job_store.h"
 
 #include "server/common/protocol.h"
+#include "server/store/stored_frame.h"
 #include "server/store/stored_message.h"
 #include "server/store/stored_options.h"
 #include "server/store/stored_time.h"
@@ -36,7 +37,12 @@ Message with_status(const Row& row) {
   message.set_progress(row.real("progress"));
   message.set_attempts(static_cast<int>(row.integer("attempts")));
   message.set_reason(row.text("reason"));
-  if (row.has("frame")) *message.mutable_frame() = stored_message<v1::Frame>(row, "frame");
+  const auto [frame, outlook] = stored_frame(row);
+  if (frame) *message.mutable_frame() = *frame;
+  if (message.state() == v1::JOB_STATE_RUNNING) {
+    if (outlook.has_time_left_s()) message.set_time_left_s(outlook.time_left_s());
+    message.set_stall(outlook.stall());
+  }
   return message;
 }
 

@@ -3,6 +3,7 @@
 #include "server/common/text.h"
 #include "server/store/checkpoints.h"
 #include "server/store/result_chunks.h"
+#include "server/store/stored_frame.h"
 #include "server/store/stored_message.h"
 
 namespace epidis {
@@ -107,8 +108,9 @@ bool Queue::renew(const Attempt& attempt) {
   return !database_.query(statement, {attempt.job, attempt.token, policy_.seconds}).empty();
 }
 
-bool Queue::report(const Attempt& attempt, double progress, const v1::Frame& frame, std::string_view preview) {
-  const std::string bytes = frame.SerializeAsString();
+bool Queue::report(const Attempt& attempt, double progress, const v1::Frame& frame, const worker::v1::Outlook& outlook,
+                   std::string_view preview) {
+  const std::string bytes = frame_bytes(frame, outlook);
   return !database_
               .query(report_statement,
                      {attempt.job, attempt.token, policy_.seconds, progress, Bytes{bytes}, Bytes{preview}})

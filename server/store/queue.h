@@ -42,7 +42,8 @@ class Queue {
   [[nodiscard]] std::optional<Claim> claim(const std::string& worker);
   [[nodiscard]] bool renew(const Attempt& attempt);
   /// An empty `preview` leaves the stored one as it is.
-  [[nodiscard]] bool report(const Attempt& attempt, double progress, const v1::Frame& frame, std::string_view preview);
+  [[nodiscard]] bool report(const Attempt& attempt, double progress, const v1::Frame& frame,
+                            const worker::v1::Outlook& outlook, std::string_view preview);
 
   /// Each stores the upload and the new state in one transaction. That of a success must have results.
   [[nodiscard]] bool succeed(const Attempt& attempt, const Upload& upload);

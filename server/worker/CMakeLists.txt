@@ -6,8 +6,11 @@ add_executable(
   lease.cpp
   limit_guard.cpp
   main.cpp
+  progress_board.cpp
   provenance.cpp
   queue_client.cpp
+  recipe_place.cpp
+  restart.cpp
   result_files.cpp
   summary.cpp
   worker.cpp)

@@ -1,6 +1,7 @@
 #include "server/worker/attempt.h"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include "client/export/report.h"
 #include "engine/checkpoint/envelope.h"
@@ -11,10 +12,12 @@
 #include "server/common/log.h"
 #include "server/common/text.h"
 #include "server/common/upload_limit.h"
+#include "server/worker/backstop.h"
 #include "server/worker/checkpoint_sender.h"
 #include "server/worker/crash_reporter.h"
 #include "server/worker/lease.h"
 #include "server/worker/limit_guard.h"
+#include "server/worker/recipe_place.h"
 #include "server/worker/result_files.h"
 #include "server/worker/summary.h"
 
@@ -65,8 +68,8 @@ std::string describe(const api::Outcome& outcome) {
 class AttemptRun {
  public:
   AttemptRun(QueueClient& client, const api::Assignment& assignment, const WorkerOptions& options,
-             const Shutdown& shutdown)
-      : client_(client), assignment_(assignment), options_(options), shutdown_(shutdown) {
+             const Shutdown& shutdown, const Restart& restart)
+      : client_(client), assignment_(assignment), options_(options), shutdown_(shutdown), restart_(restart) {
     provenance_.continued_job_id = assignment.continued_job_id();
   }
 
@@ -74,10 +77,10 @@ class AttemptRun {
     if (assignment_.checkpoint().format() > checkpoint_format) refuse_newer_checkpoint();
     if (assignment_.wrap_up()) {
       if (!load_for_wrap_up()) return;
-    } else if (const Report report = run_job(); lease_.holds_job() && deliver(report)) {
+    } else if (const Report report = run_job(); given_up_ || (lease_.holds_job() && deliver(report))) {
       return;
     }
-    if (!deliver(wrap_up())) log_info(about("dropped, since its lease ran out"));
+    deliver_wrap_up(so_far().get());
   }
 
  private:
@@ -93,17 +96,39 @@ class AttemptRun {
   Report run_job() {
     const LimitGuard guard(limits_of(assignment_), work_);
     try {
+      const Backstop backstop(work_.get_token(), [&] { give_up(guard.breach()); });
       load();
       provenance_.add_this_worker();
+      keep_fallback();
+      post_progress();
       return advance_to_end() ? success() : hand_back(take_checkpoint());
     } catch (const Interrupted&) {
       const std::optional<std::string> breach = guard.breach();
-      return breach ? failure(*breach) : hand_back(sender_.close());
+      return breach ? failure(*breach, so_far().get()) : hand_back(sender_.close());
     } catch (const std::bad_alloc&) {
-      return failure("the worker ran out of memory");
+      return failure("the worker ran out of memory", so_far().get());
     } catch (const std::exception& error) {
-      return failure(error.what());
+      return failure(error.what(), so_far().get());
     }
+  }
+
+  /// Ends the attempt while the engine still runs on the main thread, so it must leave `simulation_` alone.
+  void give_up(const std::optional<std::string>& breach) {
+    given_up_ = true;
+    log_warning(about("the engine is in a call that cannot be interrupted"));
+    try {
+      const std::shared_ptr<const Results> fallback = fallback_;
+      const bool delivered =
+          lease_.holds_job() && deliver(breach ? failure(*breach, fallback.get()) : hand_back(sender_.close()));
+      // A checkpoint that is still loading has frames, which the next worker can write.
+      if (!delivered && (fallback || !assignment_.has_checkpoint())) deliver_wrap_up(fallback.get());
+    } catch (const std::exception& error) {
+      log_warning(about(error.what()));
+    }
+    if (!restart_.is_possible()) return;
+    if (shutdown_.requested.stop_requested()) _exit(static_cast<int>(ExitStatus::done));
+    log_info("starting afresh, to end that call");
+    restart_();
   }
 
   /// Returns false if the wrap-up is better left to another worker.
@@ -149,9 +174,17 @@ class AttemptRun {
       // Only after an advance, since the server takes a checkpoint as a sign that the job gets ahead.
       if (checkpoints_.due() && !simulation_->finished()) sender_.send(take_checkpoint());
       if (previews_.due()) take_preview();
-      lease_.set_progress(simulation_->fraction_done(), to_message(simulation_->frame()));
+      post_progress();
     }
     return true;
+  }
+
+  void post_progress() {
+    const Frame& frame = simulation_->frame();
+    const bool finished = simulation_->finished();
+    std::string place =
+        finished ? "after the recipe, at the probes and results" : place_in_recipe(problem_->steps, frame.time);
+    board_.post(simulation_->fraction_done(), to_message(frame), std::move(place), simulation_->hindrance());
   }
 
   /// Null if it is too large to store.
@@ -173,14 +206,34 @@ class AttemptRun {
 
   void take_preview() {
     const Stopwatch watch;
-    lease_.set_preview(preview_json(*problem_, simulation_->snapshot()));
+    board_.post_preview(preview_json(*problem_, simulation_->snapshot()));
+    keep_fallback();
     previews_.done(Seconds(pause_per_chore * watch.seconds()));
   }
 
+  void keep_fallback() { fallback_ = so_far(); }
+
+  /// Null if there are none.
+  [[nodiscard]] std::shared_ptr<const Results> so_far() const {
+    if (!simulation_) return nullptr;
+    try {
+      auto results = std::make_shared<Results>(simulation_->results_so_far());
+      results->warnings.insert(results->warnings.begin(),
+                               fmt::format("The run ended early, at {:.3g} % of its recipe. These results are of the "
+                                           "last state that it reached, and have no probes.",
+                                           100 * simulation_->fraction_done()));
+      return results;
+    } catch (const std::exception& error) {
+      log_warning(about(fmt::format("its frames so far cannot be gathered: {}", error.what())));
+      return nullptr;
+    }
+  }
+
   /// Returns their description.
-  api::Outcome::Success add_results(Report& report, const Results& results, bool complete) {
-    provenance_.complete = complete;
-    report.files = result_files(assignment_.spec(), *problem_, results, provenance_);
+  api::Outcome::Success add_results(Report& report, const Results& results, bool complete) const {
+    Provenance provenance = provenance_;
+    provenance.complete = complete;
+    report.files = result_files(assignment_.spec(), *problem_, results, provenance);
     api::Outcome::Success message;
     *message.mutable_summary() = summarise(results);
     *message.mutable_final_frame() = to_message(results.history.back());
@@ -189,16 +242,11 @@ class AttemptRun {
   }
 
   template <typename Ending>
-  void add_results_so_far(Report& report, Ending& ending) {
-    if (!simulation_) return;
+  void add_results_so_far(Report& report, Ending& ending, const Results* results) const {
+    if (results == nullptr) return;
     try {
-      Results results = simulation_->results_so_far();
-      results.warnings.insert(results.warnings.begin(),
-                              fmt::format("The run ended early, at {:.3g} % of its recipe. These results are of the "
-                                          "last state that it reached, and have no probes.",
-                                          100 * simulation_->fraction_done()));
-      api::Outcome::Success so_far = add_results(report, results, /*complete=*/false);
-      *ending.mutable_so_far() = std::move(so_far);
+      api::Outcome::Success message = add_results(report, *results, /*complete=*/false);
+      *ending.mutable_so_far() = std::move(message);
     } catch (const std::exception& error) {
       report.files.clear();
       log_warning(about(fmt::format("its frames so far cannot be written: {}", error.what())));
@@ -208,22 +256,25 @@ class AttemptRun {
   Report success() {
     Report report{{}, {}, take_checkpoint()};
     // The probes can take long, and be interrupted.
-    if (!problem_->output.probes.empty() && !problem_->steps.empty()) sender_.send(report.checkpoint);
+    if (!problem_->output.probes.empty() && !problem_->steps.empty()) {
+      sender_.send(report.checkpoint);
+      keep_fallback();
+    }
     *report.outcome.mutable_success() = add_results(report, simulation_->finish(work_.get_token()), /*complete=*/true);
     return report;
   }
 
-  Report failure(const std::string& reason) {
+  [[nodiscard]] Report failure(const std::string& reason, const Results* results) const {
     Report report;
     report.outcome.mutable_failure()->set_reason(escaped_lines(reason));
-    add_results_so_far(report, *report.outcome.mutable_failure());
+    add_results_so_far(report, *report.outcome.mutable_failure(), results);
     return report;
   }
 
-  Report wrap_up() {
+  void deliver_wrap_up(const Results* results) {
     Report report;
-    add_results_so_far(report, *report.outcome.mutable_wrap_up());
-    return report;
+    add_results_so_far(report, *report.outcome.mutable_wrap_up(), results);
+    if (!deliver(report)) log_info(about("dropped, since its lease ran out"));
   }
 
   /// Returns false if the server says that the attempt has no right to it.
@@ -250,16 +301,21 @@ class AttemptRun {
   const api::Assignment& assignment_;
   const WorkerOptions& options_;
   const Shutdown& shutdown_;
+  const Restart& restart_;
   std::stop_source work_;
   std::stop_callback<std::function<void()>> interrupt_when_overdue_{shutdown_.overdue,
                                                                     [this] { work_.request_stop(); }};
-  Lease lease_{client_, assignment_, work_};
+  ProgressBoard board_{assignment_, options_.stall_after};
+  Lease lease_{client_, assignment_, board_, work_};
   CheckpointSender sender_{client_, assignment_.attempt()};
   Pace checkpoints_ = checkpoint_pace(options_.checkpoint_interval);
   Pace previews_{1.0 / 200, Seconds(1), Seconds(60)};
   Provenance provenance_;
   std::optional<Problem> problem_;
   std::optional<Simulation> simulation_;
+  /// Recent results for `give_up`. Once there are any, `problem_` and `provenance_` no longer change.
+  std::atomic<std::shared_ptr<const Results>> fallback_;
+  bool given_up_ = false;
 };
 
 void report_crash(QueueClient& client, const api::Attempt& attempt, const std::string& description) {
@@ -276,10 +332,10 @@ void report_crash(QueueClient& client, const api::Attempt& attempt, const std::s
 }  // namespace
 
 void run_attempt(QueueClient& client, const api::Assignment& assignment, const WorkerOptions& options,
-                 const Shutdown& shutdown) {
+                 const Shutdown& shutdown, const Restart& restart) {
   log_info(fmt::format("job {}: started", assignment.attempt().job_id()));
   const CrashReporter reporter([&](const std::string& cause) { report_crash(client, assignment.attempt(), cause); });
-  AttemptRun(client, assignment, options, shutdown).run();
+  AttemptRun(client, assignment, options, shutdown, restart).run();
 }
 
 }  // namespace epidis

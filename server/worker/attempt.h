@@ -14,8 +14,9 @@ struct Shutdown {
 };
 
 /// Does what is assigned, and tells the server how that ended.
+/// If the engine cannot be interrupted when it must be, this tells the server and then restarts or ends the process.
 /// Throws `UsageError`, after handing the job back, if its checkpoint needs a newer worker.
 void run_attempt(QueueClient& client, const worker::v1::Assignment& assignment, const WorkerOptions& options,
-                 const Shutdown& shutdown);
+                 const Shutdown& shutdown, const Restart& restart);
 
 }  // namespace epidis

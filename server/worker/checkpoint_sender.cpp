@@ -18,6 +18,7 @@ void CheckpointSender::send(std::shared_ptr<const SavedRun> checkpoint) {
 
 std::shared_ptr<const SavedRun> CheckpointSender::close() {
   thread_ = {};
+  const std::lock_guard lock(mutex_);
   return std::move(unsent_);
 }
 

@@ -3,32 +3,22 @@
 #include <fmt/core.h>
 #include <google/protobuf/util/time_util.h>
 
-#include <algorithm>
+#include <utility>
 
 #include "server/common/log.h"
 #include "server/common/stop.h"
 
 namespace epidis {
 
-Lease::Lease(QueueClient& client, const worker::v1::Assignment& assignment, std::stop_source work)
-    : client_(client), attempt_(assignment.attempt()), work_(std::move(work)), holds_job_(!assignment.wrap_up()) {
+Lease::Lease(QueueClient& client, const worker::v1::Assignment& assignment, ProgressBoard& board, std::stop_source work)
+    : client_(client),
+      attempt_(assignment.attempt()),
+      board_(board),
+      work_(std::move(work)),
+      holds_job_(!assignment.wrap_up()) {
   const std::chrono::milliseconds interval(
       google::protobuf::util::TimeUtil::DurationToMilliseconds(assignment.renew_interval()));
   keeper_ = std::jthread([this, interval](const std::stop_token& stop) { keep(interval, stop); });
-}
-
-void Lease::set_progress(double fraction, v1::Frame frame) {
-  worker::v1::ReportProgressRequest request;
-  *request.mutable_attempt() = attempt_;
-  request.set_progress(std::clamp(fraction, 0.0, 1.0));
-  *request.mutable_frame() = std::move(frame);
-  const std::lock_guard lock(mutex_);
-  unsent_ = std::move(request);
-}
-
-void Lease::set_preview(std::string json) {
-  const std::lock_guard lock(mutex_);
-  unsent_preview_ = std::move(json);
 }
 
 void Lease::keep(std::chrono::milliseconds interval, const std::stop_token& stop) {
@@ -48,20 +38,12 @@ void Lease::keep(std::chrono::milliseconds interval, const std::stop_token& stop
 
 bool Lease::renew(const std::stop_token& stop) {
   if (holds_job_) {
-    const auto progress = take_due_progress();
+    const auto progress = board_.take_due_report();
     if (progress ? client_.report(*progress, stop) : client_.renew(attempt_, /*wrap_up=*/false, stop)) return true;
     holds_job_ = false;
     work_.request_stop();
   }
   return client_.renew(attempt_, /*wrap_up=*/true, stop);
-}
-
-std::optional<worker::v1::ReportProgressRequest> Lease::take_due_progress() {
-  const std::lock_guard lock(mutex_);
-  if (!unsent_ || !reports_.due()) return std::nullopt;
-  reports_.done();
-  unsent_->set_preview_json(std::exchange(unsent_preview_, {}));
-  return std::exchange(unsent_, std::nullopt);
 }
 
 }  // namespace epidis

@@ -13,12 +13,17 @@ void add_options(CLI::App& app, epidis::WorkerOptions& options) {
       ->check(CLI::NonNegativeNumber);
   app.add_option("--stop-after", options.stop_after, "After this many seconds, hand back any job and exit")
       ->check(CLI::PositiveNumber);
+  app.add_option("--stall-after", options.stall_after,
+                 "Report a job as stalled after this many seconds without worthwhile progress")
+      ->check(CLI::Range(0.1, 1e6))
+      ->capture_default_str();
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
   return epidis::run_program("epidis-worker", [&] {
+    const epidis::Restart restart(argc, argv);
     CLI::App app("Runs EpiDiS jobs from a server, one at a time, until SIGTERM.", "epidis-worker");
     app.footer(
         "Environment:\n"
@@ -30,7 +35,7 @@ int main(int argc, char** argv) {
     if (epidis::parse_command_line(app, argc, argv)) {
       // Every rank catches the signals, so that the first decides when all end.
       const std::stop_token stop = epidis::stop_on_signals().get_token();
-      epidis::lead_or_help([&] { epidis::run_worker(epidis::required_endpoint(), options, stop); });
+      epidis::lead_or_help([&] { epidis::run_worker(epidis::required_endpoint(), options, restart, stop); });
     }
     return epidis::ExitStatus::done;
   });

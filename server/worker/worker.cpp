@@ -23,19 +23,19 @@ using Clock = std::chrono::steady_clock;
 /// Turns a request to stop, or the end of the worker's time, into the stages of a `Shutdown`.
 class ShutdownTimer {
  public:
-  ShutdownTimer(const std::stop_token& stop, std::optional<int> stop_after)
+  ShutdownTimer(const std::stop_token& stop, std::optional<int> stop_after, std::chrono::seconds age)
       : forward_(stop, [this] { requested_.request_stop(); }),
-        thread_([this, stop_after](const std::stop_token& quit) { run(stop_after, quit); }) {}
+        thread_([this, stop_after, age](const std::stop_token& quit) { run(stop_after, age, quit); }) {}
   ~ShutdownTimer() { requested_.request_stop(); }
 
   [[nodiscard]] Shutdown stages() const { return {requested_.get_token(), overdue_.get_token()}; }
 
  private:
-  void run(std::optional<int> stop_after, const std::stop_token& quit) {
+  void run(std::optional<int> stop_after, std::chrono::seconds age, const std::stop_token& quit) {
     constexpr auto patience = 5s;
     if (!stop_after) {
       wait_for_stop(requested_.get_token());
-    } else if (sleep_for(std::chrono::seconds(*stop_after), requested_.get_token())) {
+    } else if (sleep_for(std::chrono::seconds(*stop_after) - age, requested_.get_token())) {
       log_info(fmt::format("stopping, since its {} s are up", *stop_after));
       requested_.request_stop();
     }
@@ -80,14 +80,15 @@ std::optional<worker::v1::Assignment> await_job(QueueClient& client, const std::
 
 }  // namespace
 
-void run_worker(const Endpoint& endpoint, const WorkerOptions& options, const std::stop_token& stop) {
-  const ShutdownTimer timer(stop, options.stop_after);
+void run_worker(const Endpoint& endpoint, const WorkerOptions& options, const Restart& restart,
+                const std::stop_token& stop) {
+  const ShutdownTimer timer(stop, options.stop_after, restart.age());
   const Shutdown shutdown = timer.stages();
   QueueClient client(endpoint);
   const std::string name = worker_name();
   log_info(fmt::format("worker {} takes jobs from {}", name, endpoint.address.to_string()));
   while (const auto assignment = await_job(client, name, options.exit_when_idle, shutdown.requested)) {
-    run_attempt(client, *assignment, options, shutdown);
+    run_attempt(client, *assignment, options, shutdown, restart);
   }
 }
 

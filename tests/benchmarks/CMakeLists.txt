@@ -15,3 +15,6 @@ target_link_libraries(epidis-kernel PRIVATE epidis_elasticity epidis_materials P
 
 add_executable(epidis-solvers image_solvers.cpp ../verification/support.cpp)
 target_link_libraries(epidis-solvers PRIVATE epidis_fields epidis_job epidis_simulation)
+
+add_executable(epidis-wafers wafers.cpp)
+target_link_libraries(epidis-wafers PRIVATE epidis_job epidis_simulation CLI11::CLI11 OpenMP::OpenMP_CXX)

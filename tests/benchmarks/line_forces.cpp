@@ -2,6 +2,7 @@
 
 #include <benchmark/benchmark.h>
 
+#include "engine/fields/network_field.h"
 #include "engine/forces/forces.h"
 #include "engine/network/neighbours.h"
 #include "engine/simulation.h"
@@ -40,15 +41,21 @@ struct Film {
 
 void forces(benchmark::State& state, bool keep_tables) {
   const Film film(static_cast<int>(state.range(0)));
-  OwnField field;
-  const Surroundings surroundings{film.stack, film.media, true, 1, 5, keep_tables ? &field : nullptr};
-  if (keep_tables) benchmark::DoNotOptimize(total_forces(film.network, surroundings));
+  NetworkField field(film.media, 1);
+  Surroundings surroundings{film.stack, film.media, true, 1, 5};
+  if (keep_tables) {
+    surroundings.field = [&](std::span<const FieldPoint> points) {
+      field.forget();
+      return field.stress(film.network, film.stack, points);
+    };
+    benchmark::DoNotOptimize(total_forces(film.network, surroundings));
+  }
   while (state.KeepRunning()) benchmark::DoNotOptimize(total_forces(film.network, surroundings));
 }
 
 void clearances(benchmark::State& state) {
-  const Film film(static_cast<int>(state.range(0)));
-  while (state.KeepRunning()) benchmark::DoNotOptimize(clearances_of(film.network, film.stack.cell_size));
+  Film film(static_cast<int>(state.range(0)));
+  while (state.KeepRunning()) measure_clearances(film.network, film.stack.cell_size);
 }
 
 void by_line_count(benchmark::internal::Benchmark* benchmark) {

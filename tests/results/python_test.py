@@ -86,6 +86,14 @@ class Package(unittest.TestCase):
         with self.assertRaises(epidis.NotFound):
             job.status()
 
+    def test_running_job_has_a_time_left(self):
+        job = self.client.submit(ENDLESS)
+        self.addCleanup(job.cancel)
+        event = next(event for event in job.events() if event.time_left_s is not None)
+        self.assertGreater(event.time_left_s, 0)
+        self.assertGreater(job.status().time_left_s, 0)
+        self.assertIsNone(job.cancel().time_left_s)
+
     def test_request_id_queues_once(self):
         self.assertEqual(*(self.client.submit(QUICK, request_id="once").id for _ in range(2)))
 

@@ -129,6 +129,7 @@ class WebPage(unittest.TestCase):
         self.page.wait_until(lambda: height() > first)
         self.assertTrue(self.page.drawing("lines-3d").dislocations())
         self.page.wait_for("#history [data-name=stress]")
+        self.page.wait_for(".state", " left")
         self.page.press("Cancel")
         self.page.driver.switch_to.alert.accept()
         self.page.wait_for(".state", "cancelled")

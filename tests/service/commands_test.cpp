@@ -23,6 +23,22 @@ TEST_F(Offline, CheckPrintsTheStackAndTheCost) {
   EXPECT_FALSE(fs::exists(home));
 }
 
+TEST_F(Offline, CheckEstimatesTimeAndMemoryAndWarnsOfAJobThatCannotFinish) {
+  const std::string graded = EPIDIS_SOURCE_DIR "/examples/wafers/sige-graded.toml";
+  const auto quick = nlohmann::json::parse(epidis({"check", quick_job, "--json"}).output);
+  const auto vast = nlohmann::json::parse(epidis({"check", graded, "--json"}).output);
+  for (const char* key : {"estimated_s", "estimated_bytes"}) {
+    EXPECT_GT(quick.at("cost").at(key).get<double>(), 0);
+    EXPECT_GT(vast.at("cost").at(key).get<double>(), quick.at("cost").at(key).get<double>());
+  }
+  EXPECT_THAT(vast.at("warnings").dump(), HasSubstr("unlikely to finish"));
+  const Exit exit = epidis({"check", graded});
+  EXPECT_EQ(exit.status, 0);
+  EXPECT_THAT(exit.output,
+              AllOf(ContainsRegex("processor time +roughly [0-9]"), ContainsRegex("memory +roughly [0-9]+ MB"),
+                    HasSubstr("Warning: The job is unlikely to finish")));
+}
+
 TEST_F(Offline, BadJobIsRefusedWithFileLineAndKey) {
   const fs::path job = scratch / "bad.toml";
   write_file(job, "[cell]\nsize = \"400 nm\"\n[substrate]\nmaterial = \"Cheese\"\n");

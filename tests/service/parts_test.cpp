@@ -6,6 +6,7 @@
 #include "client/cli/progress.h"
 #include "server/common/address.h"
 #include "server/common/errors.h"
+#include "server/common/stall_watch.h"
 #include "server/common/text.h"
 
 namespace epidis {
@@ -63,13 +64,84 @@ TEST(ProgressDisplay, TerminalGetsABarWithTheTimeLeft) {
   EXPECT_THAT(terminal.str(), HasSubstr("\r[#####---------------]  25 %  1 min 30 s left"));
 }
 
-TEST(ProgressDisplay, LogGetsALineForEachTenth) {
+TEST(ProgressDisplay, LogGetsTheFirstEstimateAndALineForEachTenth) {
   std::ostringstream log;
   ProgressDisplay display(log, std::nullopt);
-  for (int second = 0; second < 1000; ++second) display.show(running(second, second / 1000.0));
+  for (int second = 0; second < 100; ++second) display.show(running(second, (second + 0.5) / 100));
   const std::string text = log.str();
-  EXPECT_EQ(std::ranges::count(text, '\n'), 10);
+  EXPECT_THAT(text, testing::StartsWith("Running.\n  1 %  1 min 39 s left\n 10 %  1 min 30 s left\n"));
+  EXPECT_EQ(std::ranges::count(text, '\n'), 11);
   EXPECT_EQ(text.find_first_of("\r\x1b"), std::string::npos);
+}
+
+TEST(ProgressDisplay, LogOfASlowJobGetsTheWorkersEstimateNowAndThen) {
+  std::ostringstream log;
+  ProgressDisplay display(log, std::nullopt);
+  for (int second = 0; second < 100; ++second) {
+    v1::JobEvent event = running(second, 0.01);
+    event.set_time_left_s(7200);
+    display.show(event);
+  }
+  const std::string text = log.str();
+  EXPECT_THAT(text, HasSubstr("  1 %  2 h 0 min left\n"));
+  EXPECT_EQ(std::ranges::count(text, '\n'), 5);
+}
+
+TEST(ProgressDisplay, StallIsToldAtOnceButNotWithEveryEvent) {
+  for (const std::optional<int> columns : {std::optional(80), std::optional<int>()}) {
+    std::ostringstream stream;
+    ProgressDisplay display(stream, columns);
+    for (int second = 0; second < 20; ++second) {
+      v1::JobEvent event = running(second, 0.01 * std::min(second, 5));
+      if (second >= 10) event.set_stall("Stuck\x07 here.");
+      display.show(event);
+    }
+    const std::string text = stream.str();
+    EXPECT_THAT(text, AllOf(HasSubstr("Stuck\\x07 here.\n"), HasSubstr("5 %  stalled")));
+    EXPECT_EQ(text.find("Stuck"), text.rfind("Stuck"));
+  }
+}
+
+/// Feeds a watch with a patience of 20 s.
+struct WatchedJob {
+  void run(int seconds, double pace) {
+    for (int i = 0; i < seconds; ++i) watch.record(++time, progress += pace);
+  }
+
+  StallWatch watch{20};
+  double time = 0;
+  double progress = 0;
+};
+
+TEST(StallWatch, JobThatStandsStillIsStalledUntilItMoves) {
+  WatchedJob job;
+  job.run(30, 0.01);
+  job.run(19, 0);
+  EXPECT_FALSE(job.watch.stall());
+  job.run(41, 0);
+  EXPECT_EQ(job.watch.stall().value().seconds, 60);
+  EXPECT_FALSE(job.watch.stall().value().seconds_left);
+  job.run(1, 0.01);
+  EXPECT_FALSE(job.watch.stall());
+}
+
+TEST(StallWatch, CrawlIsAStallOnlyInAJobThatWasFaster) {
+  constexpr double of_a_day = 1e-5;
+  WatchedJob steady, slowed, hopeless;
+  steady.run(1000, of_a_day);
+  EXPECT_FALSE(steady.watch.stall());
+  slowed.run(50, 0.01);
+  slowed.run(50, of_a_day);
+  EXPECT_NEAR(slowed.watch.stall().value().seconds_left.value(), 0.5 / of_a_day, 100);
+  hopeless.run(50, of_a_day / 100);
+  EXPECT_TRUE(hopeless.watch.stall());
+}
+
+TEST(StallWatch, QuickFirstStepDoesNotMakeTheRestAStall) {
+  WatchedJob job;
+  job.run(2, 0.4);
+  job.run(30, 1e-4);
+  EXPECT_FALSE(job.watch.stall());
 }
 
 }  // namespace

@@ -119,6 +119,33 @@ TEST_F(WorkerApi, ReasonWithControlCharactersStaysText) {
   EXPECT_EQ(status(id).reason, "it's\\x1b[2J\\x00over");
 }
 
+TEST_F(WorkerApi, OutlookIsCheckedAndShowsOnlyWhileTheJobRuns) {
+  connect({"--lease", "600"});
+  v1::GetJobRequest get;
+  get.set_job_id(submit(quick_job));
+  worker::v1::ReportProgressRequest request;
+  *request.mutable_attempt() = claim().attempt();
+  for (const double bad : {-1.0, std::numeric_limits<double>::infinity()}) {
+    request.mutable_outlook()->set_time_left_s(bad);
+    EXPECT_EQ(call(&Workers::ReportProgress, request).status.error_code(), grpc::INVALID_ARGUMENT);
+  }
+  request.mutable_outlook()->set_time_left_s(90);
+  request.mutable_outlook()->set_stall("\x1b" + std::string(2000, 'x'));
+  ASSERT_TRUE(call(&Workers::ReportProgress, request).status.ok());
+  v1::Job job = call(&Jobs::GetJob, get).message;
+  EXPECT_EQ(job.time_left_s(), 90);
+  EXPECT_EQ(job.stall(), "\\x1b" + std::string(999, 'x'));
+  EXPECT_FALSE(job.has_frame());
+
+  request.mutable_frame()->set_thickness_nm(7);
+  ASSERT_TRUE(call(&Workers::ReportProgress, request).status.ok());
+  ASSERT_EQ(epidis({"cancel", job.id()}).status, 0);
+  job = call(&Jobs::GetJob, get).message;
+  EXPECT_FALSE(job.has_time_left_s());
+  EXPECT_EQ(job.stall(), "");
+  EXPECT_EQ(job.frame().SerializeAsString(), request.frame().SerializeAsString());
+}
+
 TEST_F(WorkerApi, BadWritesChangeNothing) {
   connect({"--lease", "600"});
   const std::string id = submit(quick_job);

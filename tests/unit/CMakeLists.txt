@@ -1,6 +1,7 @@
 epidis_add_tests(epidis_sample_tests SOURCES crystal_test.cpp materials_test.cpp sample_test.cpp
                                      LIBRARIES epidis_sample)
-epidis_add_tests(epidis_job_tests SOURCES job_errors_test.cpp job_test.cpp recipe_test.cpp LIBRARIES epidis_job)
+epidis_add_tests(epidis_job_tests SOURCES cost_test.cpp job_errors_test.cpp job_test.cpp recipe_test.cpp
+                                  LIBRARIES epidis_job)
 
 # Only the parsers are compiled again with sanitizers. The rest comes from the ordinary libraries.
 set(parsers crystal/miller.cpp crystal/notation.cpp crystal/unicode.cpp job/strict_toml.cpp job/text.cpp

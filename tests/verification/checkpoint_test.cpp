@@ -68,7 +68,7 @@ struct Kind {
   std::string job;  ///< A file, or the text of one.
   std::vector<std::string> overrides;
   int stride = 1;       ///< Advances from one restart to the next.
-  bool bursts = false;  ///< Whether some restart must find the lines on different clocks.
+  bool bursts = false;  ///< Whether some restart must fall within a time step.
 
   [[nodiscard]] Problem problem() const {
     return job.ends_with(".toml") ? load_job(job, overrides) : job_from(job, overrides);
@@ -126,7 +126,7 @@ class Restart : public ::testing::TestWithParam<Kind> {};
 TEST_P(Restart, AgainAndAgainOnChangingThreadsEndsAsAnUnbrokenRunDoes) {
   const Problem problem = GetParam().problem();
   std::string checkpoint = Simulation(problem).checkpoint();
-  int restarts = 0, within_intervals = 0;
+  int restarts = 0, within_steps = 0;
   for (bool finished = false; !finished; ++restarts) {
     const ThreadCount threads(restarts % 8 == 1 ? 2 : 1);
     Simulation simulation(problem, checkpoint);
@@ -135,12 +135,12 @@ TEST_P(Restart, AgainAndAgainOnChangingThreadsEndsAsAnUnbrokenRunDoes) {
       steps = simulation.frame().steps;
       simulation.advance();
     }
-    within_intervals += simulation.frame().steps == steps ? 1 : 0;
+    within_steps += simulation.frame().steps == steps ? 1 : 0;
     checkpoint = simulation.checkpoint();
     finished = simulation.finished();
   }
-  std::cout << restarts << " restarts, " << within_intervals << " within an interval\n";
-  EXPECT_TRUE(within_intervals > 0 || !GetParam().bursts);
+  std::cout << restarts << " restarts, " << within_steps << " within a time step\n";
+  EXPECT_TRUE(within_steps > 0 || !GetParam().bursts);
   EXPECT_GE(restarts, 3);
   EXPECT_TRUE(bits_of(run_from(problem, checkpoint)) == bits_of(run(problem)));
 }
@@ -148,17 +148,18 @@ TEST_P(Restart, AgainAndAgainOnChangingThreadsEndsAsAnUnbrokenRunDoes) {
 INSTANTIATE_TEST_SUITE_P(
     Kinds, Restart,
     ::testing::Values(
-        Kind{"Parties", main_example, {"step.1.thickness=30nm", "output.frames=5", "seed=2"}, 1, true},
-        Kind{"CrowdedParties", main_example, {"cell.size=150nm", "step.1.thickness=15nm", "output.frames=3"}, 7},
+        Kind{"Growth", main_example, {"step.1.thickness=30nm", "output.frames=5", "seed=2"}, 1},
+        Kind{"Crowded", main_example, {"cell.size=150nm", "step.1.thickness=15nm", "output.frames=3"}, 7},
         Kind{"FarTables",
              main_example,
              {"cell.size=800nm", "threading.count={ a = 24 }", "step.1.thickness=3nm", "output.frames=2"},
              2},
-        Kind{"Repose",
+        Kind{"ThickFilm",
              main_example,
              {"cell.size=120nm", "threading.count={ a = 4 }", "step.1.thickness=330nm", "output.frames=5"},
-             23},
-        Kind{"RunningAhead", "tests/verification/buried-loop.toml", {}, 1}, Kind{"Sleepers", buried_lines, {}, 2},
+             7},
+        Kind{"BuriedLoop", "tests/verification/buried-loop.toml", {}, 1}, Kind{"BuriedLines", buried_lines, {}, 2},
+        Kind{"BurstOfGlide", "examples/sige-on-si.toml", {"step.1.thickness=30nm", "output.frames=2"}, 1, true},
         Kind{"Reactions", fusing_threads, {}, 5},
         Kind{"FiniteElements", fusing_threads, {"numerics={ elastic_solver = 'fe', refine = 0.5 }"}, 2},
         Kind{"Abm", bowing_source, {"numerics.integrator=abm", "step.1.duration=1e-7s"}, 1},
@@ -171,7 +172,7 @@ INSTANTIATE_TEST_SUITE_P(
     ::testing::PrintToStringParamName());
 
 INSTANTIATE_TEST_SUITE_P(DISABLED_Examples, Restart,
-                         ::testing::Values(Kind{"Main", main_example, {}, 3, true},
+                         ::testing::Values(Kind{"Main", main_example, {}, 3},
                                            Kind{"Anneal", "examples/aln-anneal.toml", {}, 11},
                                            Kind{"Sapphire", "examples/aln-on-sapphire.toml", {}, 11},
                                            Kind{"Buffers", "examples/gan-on-si.toml", {}, 11},

@@ -2,7 +2,8 @@
 
 #include <numbers>
 
-#include "engine/integration/time_stepper.h"
+#include "engine/stepping/abm.h"
+#include "engine/stepping/pace.h"
 #include "tests/verification/support.h"
 
 namespace epidis::testing {
@@ -21,15 +22,26 @@ Problem shrinking_loop() {
   return problem;
 }
 
-/// The loop's radius after `time`, reached in at least `count` steps with the nodes kept as they are.
+/// The loop's radius after `time`, reached in `count` equal steps with the nodes kept as they are.
 double radius_after(const Problem& problem, Integrator integrator, double time, int count) {
   const Media media(problem);
+  const auto forces = [&](const Network& lines, const Moment& at) {
+    return total_forces(lines, {at.stack, media, false});
+  };
   Network network = make_network(problem.lines, problem.sample);
-  const std::unique_ptr<TimeStepper> stepper = make_stepper(integrator, anneal(1e-3 * time, 1400));
   Moment now(problem, media, 0, 0);
+  AbmStepper abm;
+  abm.restart(now);
+  Pace pace;
   for (int i = 1; i <= count; ++i) {
-    const double limit = time * i / count;
-    while (now.elapsed < limit) now = stepper->advance(network, now, limit, {}).end;
+    const double stop = time * i / count;
+    while (integrator == Integrator::abm && now.elapsed < stop) now = abm.advance(network, now, stop, forces);
+    if (integrator == Integrator::abm) continue;
+    now = now.at(stop);
+    pace.begin_step(network, now, time / count, true);
+    for (int round = 0; round < 6; ++round)
+      apply_corrections(network, {}, solve_corrections(network, {}, forces(network, now), {now}), 1);
+    pace.end_step(network, now);
   }
   return network[0].nodes[0].position.head<2>().norm();
 }
@@ -84,26 +96,6 @@ TEST(Integrators, AgreeOnASourceThatBowsAgainstItsOwnField) {
     step = [{ duration = "4e-7 s", temperature = "1300 K" }]
     load.stress_MPa = [0, 0, 0, 0, 1000, 0])")),
             0.03);
-}
-
-TEST(StallGuard, HoldsALineThatTremblesForAWhileButNotOneThatCreeps) {
-  const Problem problem = shrinking_loop();
-  const auto watch = [&](StallGuard& guard, const auto& height_at) {
-    Network network = make_network(problem.lines, problem.sample);
-    for (int step = 0; step <= 100; ++step) {
-      for (Node& node : network[0].nodes) node.position.z() = height_at(step);
-      guard.note_step(std::abs(height_at(step) - height_at(step - 1)), Vector3::Zero());
-      guard.observe(network, 1e-6 * step);
-    }
-    return network;
-  };
-  StallGuard creeping(100), trembling(100);
-  watch(creeping, [](int step) { return -100 + 0.01 * step; });
-  EXPECT_TRUE(creeping.held().empty());
-  const Network network = watch(trembling, [](int step) { return -100 + 0.5 * std::sin(step); });
-  EXPECT_FALSE(trembling.held().empty());
-  trembling.observe(network, 1);
-  EXPECT_TRUE(trembling.held().empty());
 }
 
 }  // namespace

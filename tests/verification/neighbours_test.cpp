@@ -19,6 +19,7 @@ Network tangle(int count) {
   const auto any = [&] { return Vector3{uniform(random), uniform(random), uniform(random)}; };
   Network network(count);
   for (int index = 0; index < count; ++index) {
+    network[index].start = LineEnd::top;
     Vector3 position = (index % 8 == 0 ? 1.5 : 0.1) * cell * any(), heading = any().normalized();
     for (int i = 0; i < 20; ++i) {
       network[index].nodes.push_back({position});
@@ -60,8 +61,8 @@ std::vector<double> all_distances(const Network& network, std::size_t line, std:
 
 TEST(Neighbours, CellListsFindWhatASearchOfAllPairsFinds) {
   constexpr double reach = 6;
-  const Network network = tangle(30);
-  const Clearances clearances = clearances_of(network, cell);
+  Network network = tangle(30);
+  measure_clearances(network, cell);
   std::size_t near_count = 0;
   for (std::size_t line = 0; line < network.size(); ++line) {
     std::vector<double> expected(network[line].nodes.size(), cell / 2);
@@ -71,7 +72,7 @@ TEST(Neighbours, CellListsFindWhatASearchOfAllPairsFinds) {
         near_count += distance < reach ? 1 : 0;
       }
     }
-    for (std::size_t i = 0; i < expected.size(); ++i) EXPECT_NEAR(clearances[line][i], expected[i], 1e-5);
+    for (std::size_t i = 0; i < expected.size(); ++i) EXPECT_NEAR(network[line].nodes[i].clearance, expected[i], 1e-5);
   }
   const std::vector<Contact> contacts = contacts_within(network, reach, cell);
   EXPECT_GT(contacts.size(), 50);

@@ -260,9 +260,7 @@ TEST(StoreyedSum, CorrectsATableThatWasNotInUseWhenTheLinesMoved) {
   };
   sum(forest.points, &kept);
   for (Vector3& node : forest.lines[0].points) node.x() += node.z() / 10;
-  kept.note_motion(true);
   sum(std::span(forest.points).first(1), &kept);
-  kept.note_motion(false);
   EXPECT_LT(largest_difference(sum(forest.points, &kept), sum(forest.points, nullptr)), 0.02 * Forest::scale());
 }
 

@@ -38,7 +38,10 @@ TEST(Remeshing, KeepsTheAreaOfRandomLoopsWhileItRefinesAndCoarsensThem) {
     std::vector<std::size_t> counts;
     for (const double length : {1.0, 15.0}) {
       const Spacing spacing{length, length, length, length, length, 1, 1, 0.3};
-      for (int pass = 0; pass < 6; ++pass) remesh(network[0], spacing, stack, clearances_of(network, 400)[0]);
+      for (int pass = 0; pass < 6; ++pass) {
+        measure_clearances(network, 400);
+        remesh(network[0], spacing, stack);
+      }
       EXPECT_LT((vector_area(network[0].polyline().points) - vector_area(problem.lines[0].points)).norm(), 1e-6);
       EXPECT_LT(net_content(network).norm(), 1e-9);
       counts.push_back(network[0].nodes.size());
@@ -82,7 +85,7 @@ TEST(Annihilation, ConservesTheBurgersVectorAcrossTheCellWall) {
   };
   problem.lines = {joined_line("[0001]", 100, bowed(0, 8)), joined_line("[000-1]", 100, bowed(200, -8))};
   Network network = make_network(problem.lines, problem.sample);
-  EXPECT_TRUE(Reactions(Media(problem)).apply(network, starting_stack(problem.sample)));
+  EXPECT_FALSE(Reactions(Media(problem)).apply(network, starting_stack(problem.sample)).empty());
   ASSERT_EQ(network.size(), 1U);
   EXPECT_LT(net_content(network).norm(), 1e-9);
   // What is left is the loop that the two lines enclosed.

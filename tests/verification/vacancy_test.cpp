@@ -261,18 +261,18 @@ TEST(VacancyField, ConservesVacanciesAndStaysPositiveWhateverTheLinesEmit) {
       for (int i = 0; i < 20; ++i) {
         field.prepare(network, stack_during(problem.sample, problem.steps, index, i * time_step), index, i * time_step);
         const Stack stack = stack_during(problem.sample, problem.steps, index, (i + 1) * time_step);
+        std::vector<Emission> emissions;
         for (Line& line : network) {
           for (Node& node : line.nodes) {
             ASSERT_TRUE(std::isfinite(node.ambient_potential));
             node.position.z() = uniform(-60, stack.top());
             node.potential = uniform(-5, 5);
-            node.emitted = uniform(-1, 1) * std::pow(10, uniform(-6, seed % 2 == 0 ? 4 : -2));
-            emitted += node.emitted;
-            scale += std::abs(node.emitted);
+            const double given_off = uniform(-1, 1) * std::pow(10, uniform(-6, seed % 2 == 0 ? 4 : -2));
+            emissions.push_back({node.position.z(), given_off});
+            emitted += given_off;
+            scale += std::abs(given_off);
           }
         }
-        std::vector<Emission> emissions;
-        add_emissions(network, emissions);
         field.advance(network, emissions, stack, time_step);
         const VacancyBudget budget = field.budget();
         worst = std::max(worst, std::abs(budget.held + budget.owed - start - emitted - budget.from_surfaces) / scale);

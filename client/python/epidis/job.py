@@ -2,7 +2,7 @@
 
 import enum
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timezone
 
 from .connection import Connection
@@ -70,12 +70,15 @@ class Status:
     create_time: datetime | None
     start_time: datetime | None
     end_time: datetime | None
+    time_left_s: float | None = None
+    stall: str = ""
 
 
 def status_of(job: Message) -> Status:
     return Status(job.id, job.name, job.owner, state_of(job), job.progress, job.attempts, job.reason,
                   dict(job.options.labels), job.sweep_id, job.run_time_s,
-                  time_of(job, "create_time"), time_of(job, "start_time"), time_of(job, "end_time"))
+                  time_of(job, "create_time"), time_of(job, "start_time"), time_of(job, "end_time"),
+                  optional(job, "time_left_s"), job.stall)
 
 
 @dataclass(frozen=True)
@@ -92,13 +95,16 @@ class Event:
     threading_density_cm2: float | None = None
     inclination_deg: float | None = None
     relaxation_percent: float | None = None
+    time_left_s: float | None = None
+    stall: str = ""
 
 
 def event_of(event: Message) -> Event:
     frame = optional(event, "frame")
     film = () if frame is None else (frame.time_s, frame.thickness_nm, frame.threading.density_cm2,
                                      optional(frame, "inclination_deg"), optional(frame, "relaxation_percent"))
-    return Event(event.number, time_of(event, "time"), state_of(event), event.progress, event.reason, *film)
+    known = Event(event.number, time_of(event, "time"), state_of(event), event.progress, event.reason, *film)
+    return replace(known, time_left_s=optional(event, "time_left_s"), stall=event.stall)
 
 
 class Job:
@@ -135,7 +141,7 @@ class Job:
         with progress_bar(job.name, progress) as update:
             for event in self.events(after=job.last_event - 1):
                 height = "" if event.thickness_nm is None else f", {event.thickness_nm:.0f} nm"
-                update(event.progress, f"{event.state}{height}")
+                update(event.progress, f"{'stalled' if event.stall else event.state}{height}")
         return self.status()
 
     def results(self, progress: bool | None = None, partial: bool = False) -> Results:

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <ranges>
 
+#include "engine/core/interruption.h"
 #include "engine/core/quadrature.h"
 #include "engine/fields/fe/linear_system.h"
 
@@ -72,6 +73,7 @@ class Plane {
 
  private:
   void add_square(const Vector3& corner, double width, const std::vector<const Focus*>& candidates) {
+    check_interruption();
     std::vector<const Focus*> near;
     bool too_large = false;
     for (const Focus* focus : candidates) {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/core/interruption.h"
+
 namespace epidis::fe {
 namespace {
 
@@ -39,6 +41,7 @@ double Focus::distance(const Vector3& point, double cell_size) const {
 std::vector<Focus> line_foci(const DirectField& field, double finest) {
   std::vector<Focus> foci;
   const auto add_plane = [&](double plane, double size) {
+    check_interruption();
     for (const Polyline& line : field.lines()) {
       for (std::size_t i = 0; i + 1 < line.points.size(); ++i) {
         add_piece(line.points[i], line.points[i + 1], plane, size, field.cell_size(), foci);
@@ -58,6 +61,7 @@ std::vector<Focus> probe_foci(std::span<const Vector3> probes, std::span<const F
                               double fraction) {
   std::vector<Focus> foci;
   for (const Vector3& probe : probes) {
+    check_interruption();
     double size = fraction * cell_size;
     for (const Focus& line : lines) {
       size = std::min(size, std::max(fraction * line.distance(probe, cell_size), line.finest));

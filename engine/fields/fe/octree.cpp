@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "engine/core/interruption.h"
+
 namespace epidis::fe {
 namespace {
 
@@ -55,6 +57,7 @@ Octree::Octree(std::span<const Region> regions, double cell_size, std::span<cons
 }
 
 void Octree::refine(std::size_t branch, const Cell& cell, const std::vector<const Focus*>& candidates) {
+  check_interruption();
   const double width = cell.size.x();
   std::vector<const Focus*> relevant;
   // One box to a period could not hold even the longest wave.

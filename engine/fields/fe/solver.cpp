@@ -5,6 +5,8 @@
 #include <map>
 #include <stdexcept>
 
+#include "engine/core/interruption.h"
+#include "engine/core/long_task.h"
 #include "engine/fields/fe/boundary.h"
 #include "engine/fields/fe/coarse_space.h"
 #include "engine/fields/fe/multigrid.h"
@@ -95,6 +97,7 @@ class Solution final : public ImageField {
   [[nodiscard]] std::vector<Stress> stress(std::span<const Spot> spots) const override {
     std::vector<Stress> stresses(spots.size(), Stress::Zero());
     for (std::size_t i = 0; i < spots.size(); ++i) {
+      check_interruption();
       const int count = spots[i].radius > 0 ? Spot::most_samples : 1;
       for (int k = 0; k < count; ++k) stresses[i] += stress_at(spots[i].sample(k, count)) / count;
     }
@@ -132,6 +135,7 @@ class Solution final : public ImageField {
     std::vector<ElementGroup> groups;
     std::map<std::pair<std::size_t, std::int64_t>, std::size_t> places;
     for (std::size_t index = 0; index < space_.elements().size(); ++index) {
+      check_interruption();
       const Cell& cell = mesh_.octree.cells()[index];
       const auto [place, is_new] = places.try_emplace({cell.region, cell.grid_size[0]}, groups.size());
       if (is_new)
@@ -165,6 +169,7 @@ class Solution final : public ImageField {
 
 std::unique_ptr<ImageField> solve_image_field(const DirectField& field, double refine,
                                               std::span<const Vector3> probes) {
+  const LongTask task("a finite element solve, where numerics.elastic_solver = \"spectral\" is far quicker");
   return std::make_unique<Solution>(field, refine, probes);
 }
 

@@ -34,7 +34,7 @@ struct Precision {
 /// For probes, and for a `refine` above 1.
 inline constexpr Precision fine_precision{26, 3.6, 7, 10, 0.01};
 /// For the stress that nodes carry, which is allowed to lag by far more than this errs.
-inline constexpr Precision quick_precision{16, 3.1, 4.7, 6, 0.006};
+inline constexpr Precision quick_precision{16, 3.1, 4.7, 6, 0.03};
 
 /// What a field smoothed over `blur` has beyond one smoothed over `coarser_blur`. That is felt only within `range` of
 /// its source, so any square of side `period` can stand in for the cell.

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "engine/core/geometry.h"
+#include "engine/core/interruption.h"
 #include "engine/core/parallel.h"
 #include "engine/fields/spectral/layered.h"
 #include "engine/fields/virtual_lines.h"
@@ -70,22 +71,19 @@ std::vector<const Polyline*> lines_near(std::span<const Polyline> lines, std::sp
 class Solution final : public ImageField {
  public:
   Solution(const Network& network, const Stack& stack, std::vector<Region> regions,
-           std::vector<const WaveTable*> tables, double refine, const Request& request)
+           std::vector<const WaveTable*> tables, double refine, const Precision& precision)
       : stack_(stack),
         floor_(floor_under(network, stack.cell_size, stack.slabs.front().top)),
         lines_(real_lines(network, stack, floor_)),
         regions_(std::move(regions)),
         tables_(std::move(tables)),
         refine_(refine),
-        request_(request) {
+        precision_(precision) {
     for (const WaveTable* table : tables_) slowest_decay_ = std::min(slowest_decay_, table->slowest_decay);
   }
 
   [[nodiscard]] std::vector<Stress> stress(std::span<const Spot> spots) const override {
-    std::vector<Band> bands = make_bands(stack_.cell_size, resolved_beyond(), request_.precision);
-    std::erase_if(
-        bands, [&](const Band& band) { return band.blur <= request_.above_blur || band.blur > request_.up_to_blur; });
-    if (bands.empty()) return {spots.size(), Stress::Zero()};
+    const std::vector<Band> bands = make_bands(stack_.cell_size, resolved_beyond(), precision_);
     const std::vector<const Polyline*> lines = lines_near(lines_, spots, bands.front().range, stack_.cell_size);
     std::vector<std::vector<Stress>> by_band(bands.size(), std::vector<Stress>(spots.size(), Stress::Zero()));
     for_each_index(bands.size(), [&](std::size_t i) {
@@ -125,7 +123,7 @@ class Solution final : public ImageField {
     for (const Polyline* line : whole_lines)
       lines.push_back(straightened(*line, band.precision.straightening * band.blur));
     const double reach =
-        std::min(band.range, request_.precision.spent_exponent * band.period / (2 * std::numbers::pi)) / slowest_decay_;
+        std::min(band.range, precision_.spent_exponent * band.period / (2 * std::numbers::pi)) / slowest_decay_;
     return make_tiles(band, reach, stack_.cell_size, regions_, with_virtual_lines(std::move(lines), stack_, floor_),
                       targets);
   }
@@ -134,13 +132,17 @@ class Solution final : public ImageField {
   [[nodiscard]] std::vector<StressSum> sum_part(const Band& band, std::size_t part, std::span<const Tile> tiles,
                                                 std::size_t target_count) const {
     std::vector<LayeredModes> batches;
-    for (std::size_t batch = part; batch < request_.precision.batch_count(); batch += part_count) {
+    for (std::size_t batch = part; batch < precision_.batch_count(); batch += part_count) {
+      check_interruption();
       batches.emplace_back(regions_, tables_, slowest_decay_, band, batch);
     }
     std::vector<StressSum> sums(target_count);
     std::span<StressSum> rest = sums;
     for (const Tile& tile : tiles) {
-      for (LayeredModes& modes : batches) modes.add_stress(tile, rest);
+      for (LayeredModes& modes : batches) {
+        check_interruption();
+        modes.add_stress(tile, rest);
+      }
       rest = rest.subspan(tile.targets.size());
     }
     return sums;
@@ -171,22 +173,23 @@ class Solution final : public ImageField {
   std::vector<Region> regions_;
   std::vector<const WaveTable*> tables_;  ///< By region.
   double refine_;
-  Request request_;
+  Precision precision_;
   double slowest_decay_ = 1;
 };
 
 }  // namespace
 
 std::unique_ptr<ImageField> Solver::image_field(const Network& network, const Stack& stack, const Media& media,
-                                                double refine, const Request& request) {
+                                                double refine, const Precision& precision) {
   std::vector<Region> regions = media.regions(stack);
   std::vector<const WaveTable*> tables;
   for (const Region& region : regions) {
+    check_interruption();
     std::shared_ptr<const WaveTable>& table = tables_[region.medium];
     if (!table) table = std::make_shared<const WaveTable>(region.medium->stiffness());
     tables.push_back(table.get());
   }
-  return std::make_unique<Solution>(network, stack, std::move(regions), std::move(tables), refine, request);
+  return std::make_unique<Solution>(network, stack, std::move(regions), std::move(tables), refine, precision);
 }
 
 }  // namespace epidis::spectral

@@ -12,20 +12,13 @@ namespace epidis::spectral {
 
 struct WaveTable;
 
-/// Which bands to sum, and how well.
-struct Request {
-  Precision precision = fine_precision;
-  double above_blur = 0;
-  double up_to_blur = INFINITY;
-};
-
 /// Finds the image field of a flat stack from the exact solution for each lateral Fourier mode. It keeps Stroh's
 /// solutions for each crystal that it meets, so every `Medium` must outlive it.
 class Solver {
  public:
   /// The result refers to `stack` and to this solver. It does its work when it is asked for stresses.
   [[nodiscard]] std::unique_ptr<ImageField> image_field(const Network& network, const Stack& stack, const Media& media,
-                                                        double refine, const Request& request = {});
+                                                        double refine, const Precision& precision = fine_precision);
 
  private:
   std::map<const Medium*, std::shared_ptr<const WaveTable>> tables_;

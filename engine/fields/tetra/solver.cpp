@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "engine/core/long_task.h"
 #include "engine/core/stopwatch.h"
 #include "engine/fields/tetra/equations.h"
 #include "engine/fields/tetra/films.h"
@@ -59,6 +60,7 @@ auto timed(double& seconds, const Work& work) {
 
 std::shared_ptr<const Solution> Solver::solve(const ElasticProblem& problem) {
   require_valid(problem);
+  const LongTask task("finite elements for the faceted crystal, which a lower numerics.refine makes quicker");
   Effort effort{.remeshed = !mesh_ || !mesh_->serves(problem)};
   if (effort.remeshed) mesh_ = timed(effort.meshing_time, [&] { return make_mesh(problem, settings_); });
   const Equations equations = timed(effort.loading_time, [&] { return make_equations(problem, *mesh_); });

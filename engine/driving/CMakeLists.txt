@@ -1,2 +1,0 @@
-add_library(epidis_driving STATIC facet_driver.cpp facet_motion.cpp flat_driver.cpp journal.cpp)
-target_link_libraries(epidis_driving PUBLIC epidis_checkpoint epidis_scheduling epidis_shape_stress)
