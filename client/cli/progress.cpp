@@ -27,11 +27,12 @@ double time_of(const v1::JobEvent& event) {
   return static_cast<double>(event.time().seconds()) + event.time().nanos() * 1e-9;
 }
 
-std::string describe(const v1::JobEvent& event, std::optional<double> seconds_left) {
+/// `seconds_left` is NaN if it is not known.
+std::string describe(const v1::JobEvent& event, double seconds_left) {
   std::string text = fmt::format("{:3.0f} %", std::floor(100 * event.progress()));
   if (event.has_frame()) text += fmt::format("  {:.1f} nm", event.frame().thickness_nm());
   if (!event.stall().empty()) text += "  stalled";
-  if (seconds_left) text += fmt::format("  {} left", format_duration(std::ceil(*seconds_left)));
+  if (!std::isnan(seconds_left)) text += fmt::format("  {} left", format_duration(std::ceil(seconds_left)));
   return text;
 }
 
@@ -43,15 +44,15 @@ void ProgressDisplay::show(const v1::JobEvent& event) {
   const double now = time_of(event);
   time_left_.record(now, event.progress());
   const bool stalled = !event.stall().empty();
-  std::optional<double> seconds_left = stalled ? std::nullopt : time_left_.seconds();
-  if (event.has_time_left_s()) seconds_left = event.time_left_s();
+  const double own_guess = stalled ? NAN : time_left_.seconds().value_or(NAN);
+  const double seconds_left = event.has_time_left_s() ? event.time_left_s() : own_guess;
   const std::string text = describe(event, seconds_left);
 
   // The pause grows, so that a run of a week leaves about a hundred lines.
   const double next_time = now + std::max(30.0, (now - start_time_) / 10);
   const bool tell_stall = stalled && now >= next_stall_time_;
   const int tenths = static_cast<int>(10 * event.progress());
-  if (!columns_ && (tenths > tenths_shown_ || tell_stall || (seconds_left && now >= next_line_time_))) {
+  if (!columns_ && (tenths > tenths_shown_ || tell_stall || (!std::isnan(seconds_left) && now >= next_line_time_))) {
     tenths_shown_ = tenths;
     next_line_time_ = next_time;
     stream_ << text + '\n';
