@@ -24,8 +24,8 @@
 
 namespace epidis {
 
-/// The direct field then errs about as much as the image stress lags.
-constexpr double precision_of_field = 1.0 / 3;
+/// The direct field then still errs by less than the image stress lags.
+constexpr double precision_of_field = 0.5;
 
 class Simulation::Run {
  public:

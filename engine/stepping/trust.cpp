@@ -91,9 +91,9 @@ double note_correction(Line& line, std::size_t index, const Correction& correcti
   const Vector3 wanted = across(line, index, correction.displacement);
   // The springs are too stiff, so a small correction may be a large share of a slow motion that is still lagging.
   const auto excess_of = [&](double change, const Vector3& so_far, double allowed) {
-    constexpr double quarter = 0.25;
-    const double least = step.lift > 0 || is_exit(line, index) ? 1 : quarter;
-    return change / std::clamp(quarter * so_far.norm() / refine, least * allowed, allowed);
+    constexpr double tenth = 0.1;
+    const double least = step.lift > 0 || is_exit(line, index) ? 1 : tenth;
+    return change / std::clamp(tenth * so_far.norm() / refine, least * allowed, allowed);
   };
   const double climbed = normal_part(correction.climbed, line.tangent(index)).norm();
   const double excess = std::max(excess_of(wanted.norm(), step.glided, tolerance.glide),
