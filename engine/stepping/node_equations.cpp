@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "engine/core/geometry.h"
 
@@ -103,6 +104,10 @@ void NodeEquations::add_glide(const Linear<3>& motion, const Linear<3>& force) {
   if (glide.unit_speed * node.span < 1e-30) return;
 
   const double so_far = glide.direction.dot(node.glided), pull = glide_path.dot(node.force) / node.length();
+  // Hundreds of times the speed of light, which only a mistaken law or load gives.
+  constexpr double absurd_speed = 1e20;
+  if (pull != 0 && glide.mobility(std::abs(pull)) * std::abs(pull) > absurd_speed)
+    throw std::runtime_error("the lines move too fast for any time step to follow them");
   const double compliance =
       node.span * glide.mobility(std::max({std::abs(pull) - glide.threshold,
                                            glide.excess_at(std::abs(so_far) / node.span), 1e-3 * glide.unit_force}));
