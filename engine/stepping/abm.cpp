@@ -118,6 +118,7 @@ Moment AbmStepper::advance(Network& network, const Moment& start, double stop, c
     Moment end = start.at(count == 1 ? stop : std::min(start.elapsed + length, stop));
     std::vector<double> times(times_.begin(), times_.end());
     std::vector<const Rates*> known;
+    known.reserve(rates_.size() + 1);
     for (const Rates& rates : rates_) known.push_back(&rates);
     Network predicted = moved(network, times, known, length, end);
     proposal_ = length / 10;
