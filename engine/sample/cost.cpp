@@ -16,10 +16,10 @@ namespace {
 
 /// Processor seconds for each unit of work, among ten threads and at `refine = 1`.
 constexpr double seconds_to_start = 0.2;
-constexpr double seconds_per_grown_length = 4e-4;
-constexpr double seconds_per_line_step = 1e-2;
-constexpr double seconds_per_collision = 1;
-constexpr double seconds_per_misfit_length = 2e-4;
+constexpr double seconds_per_grown_length = 1.2e-4;
+constexpr double seconds_per_line_step = 0.09;
+constexpr double seconds_per_collision = 1.5;
+constexpr double seconds_per_misfit_length = 2e-3;
 /// Each length that is laid has to feel, and get past, every misfit line that already spans the cell.
 constexpr double seconds_per_misfit_length_and_line = 8e-7;
 constexpr double seconds_per_facet_travel = 100;
@@ -31,6 +31,7 @@ constexpr double factor_of_flat_elements = 30;
 constexpr double bytes_to_start = 36e6;
 constexpr double bytes_per_thread = 2.5e5;
 constexpr double bytes_per_length = 200;
+constexpr double bytes_per_line_step = 3e4;
 constexpr double bytes_of_elements = 150e6;
 
 /// A job beyond either gets a warning.
@@ -186,7 +187,8 @@ CostEstimate estimate_cost(const Problem& problem) {
   const double factor = refine * refine * (problem.physics.elastic ? 1 : factor_without_elasticity);
 
   const double length = work.start_length + work.grown_length + work.misfit_length;
-  const double bytes = bytes_per_thread * work.threads + bytes_per_length * length;
+  const double bytes =
+      bytes_per_thread * work.threads + bytes_per_length * length + bytes_per_line_step * work.line_steps;
   return {work, seconds_to_start + factor * (lines + facets),
           bytes_to_start + refine * (bytes + (has_elements ? bytes_of_elements : 0))};
 }
